@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.20)
+project(gr-dftcodes VERSION 0.1.0 LANGUAGES CXX C)
+
+option(ENABLE_TESTING "Build the C++ parts of the tests" OFF)
+option(ENABLE_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# GNU Radio's package names the Python that it was built for, over any that was asked for.
+set(requested_python "${PYTHON_EXECUTABLE}")
+find_package(Gnuradio 3.10 REQUIRED)
+if(requested_python)
+  set(PYTHON_EXECUTABLE "${requested_python}")
+endif()
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(hwy 1.0 REQUIRED)
+
+set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "")
+include(GNUInstallDirs)
+
+add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers
+                    $<$<BOOL:${ENABLE_WERROR}>:-Werror>)
+# Parsing Eigen, pybind11 and GNU Radio once for many files makes the build twice as fast.
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+
+add_subdirectory(lib)
+add_subdirectory(python/dftcodes)
+if(ENABLE_TESTING)
+  add_subdirectory(tests/native)
+endif()
+
+install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)

@@ -1,0 +1,3 @@
+#pragma once
+
+#define DFTCODES_API __attribute__((visibility("default")))

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <gnuradio/dftcodes/code.h>
+
+#include <cstdint>
+#include <optional>
+
+namespace gr::dftcodes {
+
+//! What a decoder believes about its input. Variances are per code sample.
+struct statistics {
+    double noise_variance = 0;
+    double impulse_variance = 0;
+    double impulse_rate = 0;
+};
+
+struct decoder_options {
+    std::string method = "bayes";
+    // A statistic left empty is learnt from the words decoded.
+    std::optional<double> noise_variance;
+    std::optional<double> impulse_variance;
+    std::optional<double> impulse_rate;
+    //! How the papers' methods count errors: "threshold" or "singular-values".
+    std::string count_rule = "threshold";
+    //! The chance that "threshold" finds an error in a word that has none.
+    double false_alarm = 1e-3;
+    //! "regularized", "least-squares" or "bert".
+    std::string erasure_method = "regularized";
+    //! The only positions at which errors are looked for; all, if empty.
+    std::optional<std::vector<int>> positions;
+    //! How many extra syndrome samples of the sent word come with each word.
+    int extra = 0;
+};
+
+//! Where a decoder reads and writes. Only `received` and `message` are required.
+template <class T>
+struct decoder_buffers {
+    const T* received = nullptr;                 //!< n a word
+    const uint8_t* erased = nullptr;             //!< n a word; NaN and infinity are erased too
+    const std::complex<double>* extra = nullptr; //!< `decoder_options::extra` a word
+    T* message = nullptr;                        //!< k a word
+    T* errors = nullptr;                         //!< n a word, zero where none was found
+    int32_t* count = nullptr;                    //!< 1 a word; erasures are not counted
+    uint8_t* reliable = nullptr;                 //!< 1 a word
+    float* predicted_error = nullptr;            //!< n a word: the variance of each repaired sample
+};
+
+//! The names that `decoder_options::method` takes.
+DFTCODES_API std::vector<std::string> decoder_methods();
+
+/*!
+ * \brief Removes impulses and erasures from words of a code.
+ *
+ * Words are decoded in order, and the result does not depend on how they are split between
+ * calls. `decode` does not allocate. All members may be called from any thread.
+ */
+class DFTCODES_API decoder
+{
+public:
+    //! \throws std::invalid_argument with what to change
+    explicit decoder(dftcodes::code::sptr code, const decoder_options& options = {});
+    ~decoder();
+
+    const dftcodes::code::sptr& code() const;
+    int extra() const;
+
+    //! T is float or double, complex for a complex code.
+    template <class T>
+    void decode(const decoder_buffers<T>& buffers, size_t words);
+
+    //! n - k + extra syndrome samples in and `count` sorted positions out for each word.
+    void locate(const std::complex<double>* syndromes, size_t words, int count, int32_t* positions);
+
+    //! The statistics in use, given or learnt.
+    dftcodes::statistics statistics() const;
+    //! The eigenvalue above which the papers' methods count an error, for unit noise variance.
+    double unit_threshold() const;
+
+    // An empty value goes back to learning.
+    void set_noise_variance(std::optional<double> variance);
+    void set_impulse_variance(std::optional<double> variance);
+    void set_impulse_rate(std::optional<double> rate);
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+} // namespace gr::dftcodes

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/dftcodes/decoder.h>
+#include <gnuradio/dftcodes/word_tags.h>
+
+namespace gr::dftcodes {
+
+/*!
+ * \brief Turns each word of n samples into its k message samples. A short word is padded with
+ * erasures.
+ *
+ * Inputs: the samples; the extra syndrome samples, if `options.extra` is above zero; optionally a
+ * byte for each sample, which is not zero where it is erased. A tag with the key `erasure_tag`
+ * erases as many samples as its value says, or one.
+ *
+ * Outputs: the message; then, optionally, the errors found (n a word), their count (an int a
+ * word), whether the word is reliable (a byte a word), and the predicted squared error of each
+ * repaired sample (n floats a word).
+ */
+template <class T>
+class DFTCODES_API decoder_block : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<decoder_block>;
+
+    static sptr make(code::sptr code, const decoder_options& options = {},
+                     const word_tags& tags = {}, const std::string& erasure_tag = "erasure");
+
+    virtual dftcodes::statistics statistics() const = 0;
+    virtual void set_noise_variance(std::optional<double> variance) = 0;
+    virtual void set_impulse_variance(std::optional<double> variance) = 0;
+    virtual void set_impulse_rate(std::optional<double> rate) = 0;
+};
+
+using decoder_ff = decoder_block<float>;
+using decoder_cc = decoder_block<gr_complex>;
+
+} // namespace gr::dftcodes

@@ -1,0 +1,23 @@
+# Globbed, so that a new locator is one file and one registry line.
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cc)
+add_library(dftcodes-core OBJECT ${core_sources})
+target_include_directories(dftcodes-core PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+target_link_libraries(dftcodes-core PRIVATE Eigen3::Eigen hwy::hwy)
+# Highway compiles each of these several times over, by including it again.
+file(GLOB kernel_sources core/simd/*.cc)
+set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Samples are screened for NaN and infinity before any complex product.
+target_compile_options(dftcodes-core PRIVATE -fcx-limited-range -fno-math-errno)
+
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+add_library(gnuradio-dftcodes SHARED ${block_sources})
+target_include_directories(gnuradio-dftcodes PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(gnuradio-dftcodes PUBLIC gnuradio::gnuradio-runtime PRIVATE dftcodes-core)
+
+if(SKBUILD)
+  install(TARGETS gnuradio-dftcodes DESTINATION gnuradio/dftcodes)
+else()
+  set_target_properties(gnuradio-dftcodes PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0.1)
+  install(TARGETS gnuradio-dftcodes)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
+endif()

@@ -1,0 +1,164 @@
+#include "word_block.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <algorithm>
+
+namespace gr::dftcodes::blocks {
+namespace {
+
+constexpr int samples_per_run = 8192;
+
+pmt::pmt_t key_named(const std::string& name)
+{
+    return name.empty() ? pmt::pmt_t() : pmt::intern(name);
+}
+
+} // namespace
+
+gr::io_signature::sptr signature(const std::vector<port>& ports, int required)
+{
+    std::vector<int> sizes;
+    for (const port& each : ports)
+        sizes.push_back(int(each.item_size));
+    return gr::io_signature::makev(required, int(ports.size()), sizes);
+}
+
+code::sptr checked(code::sptr code, bool complex_samples)
+{
+    if (!code)
+        throw std::invalid_argument("this block needs a code");
+    code->check_field(complex_samples);
+    return code;
+}
+
+uint64_t samples_in(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value))
+        return std::min<uint64_t>(pmt::to_uint64(value), uint64_t(1) << 48);
+    return pmt::is_integer(value) ? std::clamp(pmt::to_long(value), 0L, 1L << 48) : 0;
+}
+
+word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, const word_tags& tags)
+    : d_inputs(std::move(inputs)), d_outputs(std::move(outputs)),
+      d_length_key(key_named(tags.length)), d_start_key(key_named(tags.start)),
+      d_needed(d_inputs.size(), 1)
+{
+    int widest = 0;
+    for (const port& output : d_outputs)
+        widest = std::max(widest, output.per_word);
+    d_max_words = samples_per_run / std::max(widest, d_inputs[0].per_word);
+    set_output_multiple(widest);
+    set_relative_rate(d_outputs[0].per_word, d_inputs[0].per_word);
+    set_tag_propagation_policy(TPP_DONT);
+    for (const port& input : d_inputs)
+        d_padded.emplace_back(input.item_size * input.per_word);
+    d_padded_in.reserve(d_inputs.size());
+    d_tags.reserve(256);
+}
+
+// The scheduler ends a block whose finished input has less than it asks for, so a tail is seen
+// only if we ask for less once the input has finished.
+void word_block::forecast(int, gr_vector_int& required)
+{
+    std::copy_n(d_needed.begin(), required.size(), required.begin());
+    if (detail()->input(0)->done())
+        required[0] = 1;
+}
+
+bool word_block::stream_ends_after(int available)
+{
+    const auto reader = detail()->input(0);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() && reader->items_available() == available;
+}
+
+// The samples up to the next place where a word must start.
+word_block::extent word_block::next_extent(int available)
+{
+    const int size = d_inputs[0].per_word;
+    const uint64_t first = nitems_read(0);
+    extent found{std::min(available, d_max_words * size), false, false};
+    get_tags_in_range(d_tags, 0, first, first + found.samples);
+    if (found.samples == available)
+        found.closed = stream_ends_after(available);
+
+    const auto end_at = [&](uint64_t end, bool cut_short) {
+        if (end > first && end - first <= uint64_t(found.samples))
+            found = {int(end - first), true, cut_short};
+    };
+    for (const gr::tag_t& tag : d_tags) {
+        const uint64_t length = tag.key == d_length_key ? samples_in(tag.value) : 0;
+        if (length > 0 && tag.offset == first)
+            d_packet_end = first + length;
+        else if (length > 0 || (tag.key == d_start_key && (tag.offset - first) % size))
+            end_at(tag.offset, true);
+    }
+    end_at(d_packet_end, false);
+    return found;
+}
+
+void word_block::carry_tags(int samples, size_t outputs)
+{
+    const uint64_t first = nitems_read(0), size = d_inputs[0].per_word;
+    for (const gr::tag_t& tag : d_tags) {
+        const uint64_t offset = tag.offset - first;
+        if (offset >= uint64_t(samples) || !accept(tag, int(offset)))
+            continue;
+        const uint64_t length = tag.key == d_length_key ? samples_in(tag.value) : 0;
+        for (size_t i = 0; i < outputs; ++i) {
+            const int per_word = d_outputs[i].per_word;
+            gr::tag_t moved = tag;
+            moved.offset = nitems_written(i) + offset / size * per_word;
+            if (length > 0)
+                moved.value = pmt::from_long(long((length + size - 1) / size) * per_word);
+            add_item_tag(i, moved);
+        }
+    }
+}
+
+int word_block::general_work(int noutput_items, gr_vector_int& available,
+                             gr_vector_const_void_star& in, gr_vector_void_star& out)
+{
+    const int size = d_inputs[0].per_word;
+    std::fill(d_needed.begin(), d_needed.end(), 1);
+    const extent next = next_extent(available[0]);
+    const bool is_short = next.samples < size;
+    if (is_short && !next.closed) {
+        d_needed[0] = next.samples + 1;
+        return 0;
+    }
+
+    int words = is_short ? 1 : std::min(next.samples / size, noutput_items / output_multiple());
+    const auto items = [&](size_t i) {
+        return is_short && d_inputs[i].per_sample ? next.samples : d_inputs[i].per_word;
+    };
+    for (size_t i = 1; i < in.size(); ++i) {
+        if (available[i] < items(i)) {
+            d_needed[i] = items(i);
+            return 0;
+        }
+        words = std::min(words, available[i] / items(i));
+    }
+
+    d_padded_in.clear();
+    for (size_t i = 0; is_short && i < in.size(); ++i) {
+        std::vector<char>& word = d_padded[i];
+        const auto* bytes = static_cast<const char*>(in[i]);
+        std::fill(std::copy_n(bytes, items(i) * d_inputs[i].item_size, word.begin()), word.end(),
+                  0);
+        d_padded_in.push_back(word.data());
+    }
+    carry_tags(words * items(0), out.size());
+    process(
+        {is_short ? d_padded_in : in, out, words, words * items(0), is_short && next.cut_short});
+
+    for (size_t i = 0; i < in.size(); ++i)
+        consume(int(i), words * items(i));
+    for (size_t i = 0; i < out.size(); ++i)
+        produce(int(i), words * d_outputs[i].per_word);
+    return WORK_CALLED_PRODUCE;
+}
+
+} // namespace gr::dftcodes::blocks

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/dftcodes/code.h>
+#include <gnuradio/dftcodes/word_tags.h>
+
+namespace gr::dftcodes::blocks {
+
+//! One stream of a block that works on words.
+struct port {
+    size_t item_size;
+    int per_word;
+    //! For an input: whether it has an item for each sample of input 0, and so is cut with it.
+    bool per_sample = true;
+};
+
+gr::io_signature::sptr signature(const std::vector<port>& ports, int required);
+
+template <class T>
+std::string suffixed(const std::string& name)
+{
+    return name + (std::is_same_v<T, float> ? "_ff" : "_cc");
+}
+
+//! Refuses a missing code, and one of the other field.
+code::sptr checked(code::sptr code, bool complex_samples);
+
+//! Cuts streams into words, pads the short ones, and carries tags to their words.
+class word_block : virtual public gr::block
+{
+public:
+    void forecast(int noutput_items, gr_vector_int& required) override;
+    int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override;
+
+protected:
+    //! Words that lie side by side in the buffers.
+    struct run {
+        const gr_vector_const_void_star& in;
+        const gr_vector_void_star& out;
+        int words;
+        int samples;    //!< of input 0 that came from the stream; the rest is zero padding
+        bool cut_short; //!< by a tag that says the words were out of step
+    };
+
+    word_block(std::vector<port> inputs, std::vector<port> outputs, const word_tags& tags);
+
+    virtual void process(const run& words) = 0;
+    //! Sees each tag of the next run, `offset` samples into it. Returns whether to pass it on.
+    virtual bool accept(const gr::tag_t&, int /* offset */) { return true; }
+
+    //! The most words in one run.
+    int max_words() const { return d_max_words; }
+
+private:
+    struct extent {
+        int samples;
+        bool closed; //!< no later sample will join the last word
+        bool cut_short;
+    };
+
+    extent next_extent(int available);
+    bool stream_ends_after(int available);
+    void carry_tags(int samples, size_t outputs);
+
+    std::vector<port> d_inputs;
+    std::vector<port> d_outputs;
+    pmt::pmt_t d_length_key;
+    pmt::pmt_t d_start_key;
+    int d_max_words;
+    uint64_t d_packet_end = 0;
+    std::vector<int> d_needed;
+    std::vector<gr::tag_t> d_tags;
+    std::vector<std::vector<char>> d_padded;
+    gr_vector_const_void_star d_padded_in;
+};
+
+//! A tag's value as a number of samples; 0 if it is not a positive whole number.
+uint64_t samples_in(const pmt::pmt_t& value);
+
+} // namespace gr::dftcodes::blocks

@@ -1,0 +1,358 @@
+#include "bayes_estimator.h"
+
+#include "core/checks.h"
+
+namespace gr::dftcodes::core {
+namespace {
+
+// MUSIC's cost is cubic in this, and longer syndromes hardly improve a starting point.
+constexpr int music_samples = 96;
+
+// A word leaves the search at the first stage whose best set is plausible. The rare wrong word
+// rules the mean squared error, so these were set on runs of millions of samples.
+constexpr search_stage greedy_stage{1, 12, 0.34, 3};
+constexpr search_stage narrow_stage{4, 16, 0.4, 10};
+constexpr search_stage wide_stage{32, 48, 1, HUGE_VAL};
+
+double count_sets(int positions, int max_size)
+{
+    double total = 1, of_size = 1;
+    for (int size = 1; size <= max_size; ++size)
+        total += of_size *= double(positions - size + 1) / size;
+    return total;
+}
+
+double usable_rate(double rate) { return std::clamp(rate, 1e-6, 0.5); }
+
+// The errors in a usual word over the most that the code corrects. The higher it is, the likelier
+// that a set which fits is wrong. Bursts raise it beyond what their rate says, so it is also read
+// from the share of failures, which is about a fifth of its square for independent impulses.
+double overload_of(const belief& believed, const check_space& space)
+{
+    return std::max(2 * believed.rate * space.n / space.dimension,
+                    std::sqrt(5 * believed.failures));
+}
+
+// The prior of dense noise: a share of Chernoff's bound on more than `correctable` impulses, and a
+// floor for a channel that is not what the decoder believes.
+double dense_prior(int samples, int correctable, double rate)
+{
+    const double share = std::min(0.999, (correctable + 1.0) / samples);
+    const double divergence = share <= rate ? 0
+                                            : share * std::log(share / rate) +
+                                                  (1 - share) * std::log((1 - share) / (1 - rate));
+    return 1e-5 + 0.03 * std::exp(-samples * divergence);
+}
+
+} // namespace
+
+template <class S>
+bayes_estimator<S>::bayes_estimator(const check_space& space, proposals kind)
+    : d_space(space), d_kind(kind),
+      d_capacity(kind == proposals::given ? 0 : std::min(space.dimension, space.searchable_count)),
+      d_budget(std::max(4e6, 2.0 * space.n * energy(space.dimension * parts<S>))), d_search(space),
+      d_meter(space), d_fit(space), d_syndrome(space.syndrome_length), d_located(space, 1),
+      d_dense(space.n)
+{
+    if (kind == proposals::exhaustive) {
+        d_capacity = std::min(d_capacity, space.dimension / 2);
+        const double sets = count_sets(space.searchable_count, d_capacity);
+        if (sets > max_exhaustive_sets)
+            refuse("'exhaustive' would try ", sets, " sets for each word, and its limit is ",
+                   max_exhaustive_sets, ": use 'bayes', a shorter code or fewer positions");
+    }
+    if (space.code.frequencies.step)
+        d_music.emplace(space, *find_locator("extended"), music_samples);
+}
+
+template <class S>
+search_model bayes_estimator<S>::model_for(const word<S>& received, const belief& believed,
+                                           double signal) const
+{
+    const double noise = std::max(believed.noise, received.resolution());
+    const double rate = usable_rate(believed.rate);
+    // An impulse far beyond the believed size must not be shrunk towards it.
+    const double impulses = received.check_energy / d_space.projector_diagonal();
+    const double expected = std::max(1.0, rate * d_space.n);
+    const double impulse = believed.impulse > 0
+                               ? std::max(believed.impulse, impulses / (8 * expected))
+                               : std::max(impulses / expected, 16 * noise);
+    return {noise, noise / (signal + noise), noise / std::max(impulse, 4 * noise),
+            std::log(rate / (1 - rate))};
+}
+
+template <class S>
+int bayes_estimator<S>::largest_set(const word<S>& received, proposals kind) const
+{
+    const int checks = d_space.dimension - received.erased_count;
+    int open = d_space.searchable_count;
+    for (int i = 0; i < received.erased_count; ++i)
+        open -= d_space.searchable[received.erased[i]];
+    // Sets that use up nearly all checks fit any word.
+    const int limit = kind == proposals::given        ? 0
+                      : kind == proposals::exhaustive ? checks / 2
+                                                      : std::min(checks - 1, (3 * checks + 3) / 4);
+    return std::clamp(limit, 0, open);
+}
+
+template <class S>
+bool bayes_estimator<S>::in_doubt(const word<S>& received, double noise, const search_stage& stage)
+{
+    const auto& best = d_search.best();
+    const int errors = best.size - received.erased_count;
+    if (!noise_explains<S>(residual(received, best), d_space.dimension - best.size, noise, 3.0) ||
+        errors > stage.max_load * (d_space.dimension - received.erased_count))
+        return true;
+    // Positions that nearly depend on each other, or nearly span one outside the set, can stand in
+    // for quite another set.
+    if (errors > 1 && d_search.least_leverage() * stage.max_gain < d_space.projector_diagonal())
+        return true;
+    for (int i = received.erased_count; i < best.size; ++i)
+        if (best.noise_gains[i] * d_space.projector_diagonal() > stage.max_gain)
+            return true;
+    return false;
+}
+
+template <class S>
+void bayes_estimator<S>::load_syndrome(const word<S>& received)
+{
+    d_space.code.spectrum.apply_top(2 * d_space.syndrome_length, as_parts(received.samples), 1,
+                                    as_parts(d_syndrome.data()));
+    d_music->load(d_syndrome.data(), received.erased, received.erased_count);
+}
+
+template <class S>
+void bayes_estimator<S>::climb_from_music(const word<S>& received, double noise, int max_size)
+{
+    load_syndrome(received);
+    const int most = std::min(d_music->capacity(), max_size);
+    if (most == 0)
+        return;
+    const hankel_svd& svd = d_music->decompose();
+    const int visible = svd.count_above(0, noise * svd.rows() * (3 + std::log(svd.rows())));
+    // Adjacent errors leave eigenvalues under the noise, so larger counts are tried too.
+    const double work = d_search.work() + d_budget;
+    const int first = received.erased_count ? most - 3 : std::min(visible, most - 1);
+    for (int count = std::max(1, first); count <= std::min(most, first + 3); ++count)
+        d_search.climb(d_music->find(count), count, work);
+}
+
+//! Returns whether the search ended by itself, not by its budget.
+template <class S>
+bool bayes_estimator<S>::search(const word<S>& received, const search_model& model, proposals kind)
+{
+    const int max_size = largest_set(received, kind);
+    d_search.start(received, model, max_size);
+    if (kind == proposals::exhaustive) {
+        d_search.enumerate();
+        return d_search.weigh(160, HUGE_VAL);
+    }
+    d_search.greedy();
+    bool ended = d_search.weigh(greedy_stage.sets, d_budget);
+    if (max_size == 0 || (ended && !in_doubt(received, model.noise, greedy_stage)))
+        return ended;
+
+    const auto refine = [&](int sets) { return d_search.weigh(sets, d_search.work() + d_budget); };
+    if (kind == proposals::quick) {
+        if (d_music)
+            climb_from_music(received, model.noise, max_size);
+        return refine(4);
+    }
+    d_search.beam(narrow_stage.width, d_search.work() + d_budget);
+    if (d_music)
+        climb_from_music(received, model.noise, max_size);
+    ended = refine(narrow_stage.sets);
+    if (ended && !in_doubt(received, model.noise, narrow_stage))
+        return true;
+    d_search.beam(wide_stage.width, d_search.work() + d_budget);
+    return refine(wide_stage.sets);
+}
+
+// Without noise, scores lose their meaning before least squares does. A set that the code can
+// correct and that leaves only rounding is the answer, and MUSIC finds it where the search cannot.
+template <class S>
+bool bayes_estimator<S>::fit_exactly(const word<S>& received, double noise, double signal,
+                                     estimate<S>& out)
+{
+    const int erased = received.erased_count;
+    const auto fits = [&](const int* positions, int count) {
+        d_fit.fit(received, positions, count, erased ? noise / (signal + noise) : 0);
+        return noise_explains<S>(d_fit.residual(), d_fit.freedom(), 4 * noise);
+    };
+    const int found = d_search.best().size - erased;
+    const int* positions = d_search.best().positions.data() + erased;
+    bool exact = 2 * found + erased <= d_space.dimension && fits(positions, found);
+    if (!exact && d_music && d_kind != proposals::given) {
+        load_syndrome(received);
+        if (d_music->capacity() > 0)
+            d_music->decompose();
+        for (int count = 0; !exact && count <= d_music->capacity(); ++count)
+            exact = fits(d_music->find(count), count);
+    }
+    if (!exact)
+        return false;
+    out.reliable = out.fits =
+        error_is_small(d_fit.write(received, noise, out), received, d_space, noise);
+    return true;
+}
+
+//! The logarithm of a word's density without errors, up to a constant.
+template <class S>
+double bayes_estimator<S>::log_density(const word<S>& received, double noise, double signal) const
+{
+    const double ridge = noise / (signal + noise);
+    return -parts<S> / 2.0 *
+           (d_space.n * std::log(noise) - (d_space.n - d_space.dimension) * std::log(ridge) +
+            ((1 - ridge) * received.check_energy + ridge * received.energy) / noise);
+}
+
+//! Roughly the same for a word whose errors are known, and which the search may have missed.
+template <class S>
+double bayes_estimator<S>::log_density_of_fit(const search_model& model, double signal,
+                                              const estimate<S>& fit) const
+{
+    return fit.count * model.log_odds -
+           parts<S> / 2.0 *
+               (fit.freedom * std::log(model.noise) +
+                fit.count * (1 + std::log(model.noise / model.loading)) +
+                (d_space.n - d_space.dimension) * (1 + std::log(signal + model.noise)));
+}
+
+// Too many impulses look like strong noise, and no search finds them. That explanation gets its
+// posterior share, so the result is never much worse than the linear estimate. Returns the error
+// that this share adds to the word's.
+template <class S>
+double bayes_estimator<S>::mix_with_dense_noise(const word<S>& received, const belief& believed,
+                                                estimate<S>& out)
+{
+    const int n = d_space.n, erased = received.erased_count, checks = d_space.dimension - erased;
+    const double noise = residual(received, d_search.without_errors()) / checks;
+    if (noise <= 1.5 * std::max(believed.noise, received.resolution()))
+        return 0;
+    const double excess = received.in_band_power(d_space) - noise;
+    const double signal =
+        std::max({believed.signal, believed.signal > 0 ? excess / 3 : excess, 0.0});
+    const double ridge = noise / (signal + noise);
+
+    // Past the code's limit the search is thorough only for small sets.
+    const int searched = std::max(checks / 2, std::min(checks - 2, 5));
+    double evidence = log_density(received, noise, signal) +
+                      std::log(std::max(believed.dense, dense_prior(n - erased, searched,
+                                                                    usable_rate(believed.rate))));
+    if (erased > 0) {
+        d_search.start(received, {noise, ridge, 1, 0}, 0);
+        d_search.greedy();
+        d_search.weigh(1, HUGE_VAL);
+        evidence += d_search.log_mass();
+    }
+    if (evidence < out.log_evidence - 25)
+        return 0;
+    const double share = 1 / (1 + std::exp(out.log_evidence - evidence));
+    d_dense.reset(received);
+    if (erased > 0)
+        d_search.repair(d_dense.repaired.data(), d_dense.predicted.data());
+    for (int p = 0; p < n; ++p) {
+        out.repaired[p] += share * ((1 - ridge) * d_dense.repaired[p] - out.repaired[p]);
+        out.predicted[p] += share * (d_dense.predicted[p] - out.predicted[p] +
+                                     noise * (1 - ridge) * d_space.signal_dimension() / n);
+    }
+    out.dense_share = share;
+    out.log_evidence =
+        share > 0.5 ? evidence - std::log(share) : out.log_evidence - std::log1p(-share);
+    out.signal += share * (excess - out.signal);
+    return share * noise * d_space.signal_dimension();
+}
+
+template <class S>
+void bayes_estimator<S>::decode(const word<S>& received, const belief& believed, proposals kind,
+                                estimate<S>& out)
+{
+    const int n = d_space.n, erased = received.erased_count;
+    // The believed level holds only while the word agrees: speech moves by tens of decibels.
+    const double power = received.in_band_power(d_space);
+    const double signal = believed.signal > 0
+                              ? std::clamp(believed.signal, power / 3, 30 * power + believed.noise)
+                              : power;
+    const double true_noise = std::max(believed.noise, received.rounding(n));
+    out.dense_share = 0;
+    out.log_evidence = 0;
+    out.signal = power;
+    if (erased > d_space.dimension) {
+        const double noise = std::max(true_noise, received.resolution());
+        d_fit.fit(received, nullptr, 0, noise / (signal + noise));
+        d_fit.write(received, noise, out);
+        out.reliable = out.fits = false;
+        return;
+    }
+
+    const search_model model = model_for(received, believed, signal);
+    const bool ended = search(received, model, kind);
+    out.log_evidence = log_density(received, model.noise, signal) + d_search.log_mass() +
+                       (n - erased) * std::log1p(-usable_rate(believed.rate));
+    if (true_noise < 100 * received.resolution() &&
+        fit_exactly(received, true_noise, signal, out)) {
+        out.signal = energy(out.repaired.data(), n) / d_space.signal_dimension();
+        if (out.freedom > 0)
+            out.log_evidence = std::max(out.log_evidence, log_density_of_fit(model, signal, out));
+        return;
+    }
+
+    out.reset(received);
+    double predicted = d_search.repair(out.repaired.data(), out.predicted.data());
+    const auto& best = d_search.best();
+    out.count = best.size - erased;
+    std::copy_n(best.positions.begin() + erased, out.count, out.positions.begin());
+    std::copy_n(best.values.begin() + erased, out.count, out.values.begin());
+    out.residual = residual(received, best);
+    out.freedom = d_space.dimension - best.size;
+    out.signal = (simd::energy(as_parts(out.repaired.data()), n * parts<S>) - out.residual) /
+                     d_space.signal_dimension() -
+                 model.noise;
+    for (S& sample : out.repaired)
+        sample *= 1 - model.ridge;
+
+    const bool explained = noise_explains<S>(out.residual, out.freedom, model.noise, 4.5);
+    const double overload = kind == proposals::given ? 0 : overload_of(believed, d_space);
+    const bool plausible = 2 * out.count + erased <= d_space.dimension &&
+                           (overload < 0.6 || !in_doubt(received, model.noise, greedy_stage));
+    const double caution = std::max(1.0, 16 * overload * overload);
+    if (kind != proposals::given && erased < d_space.dimension && (out.count > 0 || !explained))
+        predicted += mix_with_dense_noise(received, believed, out);
+    if (out.dense_share > 0.5)
+        out.count = 0;
+    out.fits = ended && explained && out.dense_share < 0.5 &&
+               error_is_small(predicted, received, d_space, model.noise);
+    out.reliable = out.fits && plausible &&
+                   error_is_small(caution * predicted, received, d_space, model.noise);
+}
+
+template <class S>
+void bayes_estimator<S>::locate(const cplx* syndrome, int count, double noise, int32_t* positions)
+{
+    if (count == 0)
+        return;
+    word<S>& checked = d_located[0];
+    d_space.from_syndrome.apply(as_parts(syndrome), 1, checked.checks);
+    const double size = simd::energy(checked.checks, d_space.width * parts<S>) + 1e-200;
+    noise = std::max(noise, 1e-11 * size);
+    d_search.start(checked, {noise, 0, noise * count * d_space.projector_diagonal() / size, 0},
+                   count, true);
+    if (d_kind == proposals::exhaustive) {
+        d_search.enumerate();
+    } else {
+        d_search.greedy();
+        d_search.beam(64, d_search.work() + d_budget);
+        if (d_music) {
+            d_music->load(syndrome);
+            if (count <= d_music->capacity())
+                d_search.climb(d_music->find(count), count, d_search.work() + d_budget);
+        }
+    }
+    d_search.weigh(32, d_search.work() + d_budget);
+    std::sort(positions, std::copy_n(d_search.best().positions.begin(), count, positions));
+}
+
+template class bayes_estimator<double>;
+template class bayes_estimator<cplx>;
+
+} // namespace gr::dftcodes::core

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "core/error_fit.h"
+#include "core/estimator.h"
+#include "core/locators/position_finder.h"
+#include "posterior_search.h"
+
+namespace gr::dftcodes::core {
+
+//! How sets of positions are proposed.
+enum class proposals {
+    by_need,    //!< "bayes": a greedy pass, then wider searches while the word is in doubt
+    quick,      //!< the same without the beam, for trying out statistics
+    exhaustive, //!< every set that the code can correct
+    given       //!< "genie": the erasures are the errors
+};
+
+struct search_stage {
+    int width;       //!< of the beam
+    int sets;        //!< the most that are weighed
+    double max_load; //!< errors for each check, above which the word stays in doubt
+    double max_gain; //!< the same for the noise gain of a position, over that of a lone one
+};
+
+//! The posterior mean of a word, over sparse sets of impulses and over dense noise.
+template <class S>
+class bayes_estimator : public estimator<S>
+{
+public:
+    static constexpr double max_exhaustive_sets = 2e6;
+
+    bayes_estimator(const check_space& space, proposals kind);
+
+    void decode(const word<S>& received, int, const belief& believed, estimate<S>& out) override
+    {
+        decode(received, believed, d_kind, out);
+    }
+    void decode(const word<S>& received, const belief& believed, proposals kind, estimate<S>& out);
+
+    void locate(const cplx* syndrome, int count, double noise, int32_t* positions) override;
+    int capacity() const override { return d_capacity; }
+
+private:
+    search_model model_for(const word<S>& received, const belief& believed, double signal) const;
+    int largest_set(const word<S>& received, proposals kind) const;
+    bool search(const word<S>& received, const search_model& model, proposals kind);
+    bool in_doubt(const word<S>& received, double noise, const search_stage& stage);
+    void load_syndrome(const word<S>& received);
+    void climb_from_music(const word<S>& received, double noise, int max_size);
+    bool fit_exactly(const word<S>& received, double noise, double signal, estimate<S>& out);
+    double mix_with_dense_noise(const word<S>& received, const belief& believed, estimate<S>& out);
+    double log_density(const word<S>& received, double noise, double signal) const;
+    double log_density_of_fit(const search_model& model, double signal,
+                              const estimate<S>& fit) const;
+    double residual(const word<S>& received, const typename search_tree<S>::solution& fit)
+    {
+        return d_meter(received, fit.positions.data(), fit.values.data(), fit.size);
+    }
+
+    const check_space& d_space;
+    proposals d_kind;
+    int d_capacity;
+    double d_budget;
+    posterior_search<S> d_search;
+    residual_meter<S> d_meter;
+    error_fit<S> d_fit;
+    std::optional<position_finder> d_music;
+    std::vector<cplx> d_syndrome;
+    word_store<S> d_located;
+    estimate<S> d_dense;
+};
+
+} // namespace gr::dftcodes::core

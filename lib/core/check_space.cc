@@ -1,0 +1,46 @@
+#include "check_space.h"
+
+namespace gr::dftcodes::core {
+
+using Eigen::MatrixXcd;
+
+check_space::check_space(const dftcodes::code::tables& tables, int extra_samples,
+                         const std::vector<int>& searched)
+    : code(tables), n(tables.n), extra(extra_samples), syndrome_length(n - tables.k + extra),
+      dimension(0), width(simd::padded<double>(n)), searchable(n),
+      searchable_count(int(searched.size()))
+{
+    for (int position : searched)
+        searchable[position] = true;
+
+    // A real word's sample at one frequency also tells the one at its mirror.
+    const auto first = code.frequencies.checks.begin(), last = first + syndrome_length;
+    MatrixXcd synthesis = code.check_rows(syndrome_length).adjoint();
+    for (int i = 0; i < syndrome_length; ++i) {
+        const auto twin = std::find(first, last, code.frequencies.mirror(first[i]));
+        mirrors.push_back(code.complex || twin == last ? -1 : int(twin - first));
+        const bool alone = !code.complex && twin == last;
+        synthesis.col(i) *= alone ? 2 : 1;
+        dimension += alone ? 2 : 1;
+    }
+
+    // Q[i, j] depends on i - j alone.
+    const Eigen::VectorXcd lags = synthesis.rowwise().sum() / std::sqrt(n);
+    MatrixXcd q(n, n);
+    for (int j = 0; j < n; ++j)
+        for (int i = 0; i < n; ++i)
+            q(i, j) = i >= j ? lags(i - j) : std::conj(lags(j - i));
+    if (!code.complex)
+        q = q.real().cast<cplx>();
+
+    const layout samples = code.complex ? layout::complex : layout::real;
+    const layout planes = code.complex ? layout::planar_complex : layout::planar_real;
+    projector = {q, samples, planes};
+    from_syndrome = {synthesis, layout::complex, planes};
+    to_message = {extra ? MatrixXcd(code.inverse - code.inverse * q) : code.inverse, samples,
+                  samples};
+    extra_to_word = {synthesis.rightCols(extra), layout::complex, samples};
+    extra_to_message = {code.inverse * synthesis.rightCols(extra), layout::complex, samples};
+}
+
+} // namespace gr::dftcodes::core

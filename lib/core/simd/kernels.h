@@ -1,0 +1,83 @@
+// The Highway kernels. Each call runs on the instruction set chosen at run time.
+//
+// A "planar" vector is padded to `width` values; a complex one is `width` real parts followed by
+// `width` imaginary parts.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+
+namespace gr::dftcodes::core::simd {
+
+//! Bytes in the widest vector. Padding to it suits every instruction set.
+inline constexpr int max_bytes = 64;
+
+template <class T>
+constexpr int padded(int count)
+{
+    constexpr int lanes = max_bytes / sizeof(T);
+    return (count + lanes - 1) / lanes * lanes;
+}
+
+//! Words that `orthogonalize` takes at once, one in each lane.
+inline constexpr int batch = max_bytes / sizeof(double);
+
+template <class T>
+struct matrix_view {
+    const T* data;
+    int rows;
+    int columns;
+    int stride; //!< a padded count, with zeros beyond `columns`
+};
+
+//! out[w] = in[w] * matrix for each of `words` row vectors, which start `in_stride` apart.
+void multiply(const float* in, int in_stride, size_t words, matrix_view<float> matrix, float* out);
+void multiply(const double* in, int in_stride, size_t words, matrix_view<double> matrix,
+              double* out);
+
+//! The sum of squares.
+double energy(const double* values, int count);
+
+//! out = the sum of weights[i] * vectors[i], all planar.
+void combine(const double* const* vectors, const double* weights, int count, int width,
+             double* out);
+void combine(const double* const* vectors, const std::complex<double>* weights, int count,
+             int width, double* out);
+
+//! One rank-one step of the posterior search, and the score of every position after it.
+struct rescore_step {
+    int width;
+    bool complex;
+    const double* direction; //!< planar
+    const double* match;     //!< planar
+    const double* leverage;  //!< real
+    std::complex<double> match_weight;
+    double leverage_weight;
+    double* new_match;    //!< match + match_weight * direction
+    double* new_leverage; //!< leverage + leverage_weight * |direction|^2
+    //! With v = new_leverage + loading: scale * |new_match|^2 / v - log_weight * log(v) + offset.
+    //! The logarithm is within 0.03, which is enough to rank positions.
+    double* gains;
+    double loading, scale, log_weight, offset;
+};
+
+//! Returns the position with the largest gain.
+int rescore(const rescore_step& step);
+
+//! One-sided Jacobi: rotates the columns of `batch` matrices until they are orthogonal.
+//! Element (row, column) of lane l is at ((column * parts + part) * rows + row) * batch + l.
+//! A lane's result does not depend on the other lanes.
+void orthogonalize(double* matrices, int rows, int columns, bool complex, double tolerance);
+
+//! 2 * pairs standard normal values from as many 31-bit integers; `pairs` is a padded count.
+void box_muller(const int32_t* uniform, size_t pairs, float* out);
+
+//! Mid-rise quantization to levels -half .. half - 1. Returns the number of overloads.
+//! Either output may be null; `levels` gets the level plus half, or -1 for an erasure.
+size_t quantize(const float* in, size_t count, float step, float half, float* values,
+                float* levels);
+size_t quantize(const double* in, size_t count, double step, double half, double* values,
+                double* levels);
+
+} // namespace gr::dftcodes::core::simd

@@ -1,0 +1,139 @@
+// A received word as the estimators see it, and what they make of it.
+#pragma once
+
+#include "check_space.h"
+
+namespace gr::dftcodes::core {
+
+template <class S>
+struct word {
+    S* samples;     //!< zero where erased
+    double* checks; //!< Q samples, planar
+    int* erased;
+    int erased_count = 0;
+    double energy = 0;
+    double check_energy = 0;
+    double epsilon = 0; //!< the relative precision in which the samples came
+
+    //! The least noise variance that the samples' precision allows.
+    double rounding(int n) const { return epsilon * epsilon * energy / n; }
+
+    //! The least noise variance at which differences of energies still mean something.
+    double resolution() const { return 1e-13 * energy; }
+
+    //! The power in each dimension outside the check space, impulses and noise included.
+    double in_band_power(const check_space& space) const
+    {
+        if (erased_count == 0)
+            return std::max(0.0, energy - check_energy) / space.signal_dimension();
+        return energy * space.n / std::max(1, space.n - erased_count) / space.signal_dimension();
+    }
+};
+
+//! Room for several words, side by side so that one product serves them all.
+template <class S>
+class word_store
+{
+public:
+    word_store(const check_space& space, int capacity)
+        : d_space(space), d_samples(size_t(capacity) * space.n),
+          d_checks(size_t(capacity) * planar_size()), d_erased(size_t(capacity) * space.n)
+    {
+        for (int i = 0; i < capacity; ++i)
+            d_words.push_back(
+                {&d_samples[i * space.n], &d_checks[i * planar_size()], &d_erased[i * space.n]});
+    }
+
+    int capacity() const { return int(d_words.size()); }
+    word<S>& operator[](int i) { return d_words[i]; }
+
+    //! Brings checks and energies in line with the samples.
+    void project(int first, int count)
+    {
+        d_space.projector.apply(as_parts(d_words[first].samples), count, d_words[first].checks);
+        for (int i = first; i < first + count; ++i) {
+            word<S>& w = d_words[i];
+            w.energy = simd::energy(as_parts(w.samples), d_space.n * parts<S>);
+            w.check_energy = simd::energy(w.checks, planar_size());
+        }
+    }
+
+    void copy(int slot, const word<S>& from)
+    {
+        word<S>& to = d_words[slot];
+        std::copy_n(from.samples, d_space.n, to.samples);
+        std::copy_n(from.checks, planar_size(), to.checks);
+        std::copy_n(from.erased, from.erased_count, to.erased);
+        to = {to.samples,  to.checks,         to.erased,   from.erased_count,
+              from.energy, from.check_energy, from.epsilon};
+    }
+
+private:
+    int planar_size() const { return d_space.width * parts<S>; }
+
+    const check_space& d_space;
+    std::vector<S> d_samples;
+    aligned_array<double> d_checks;
+    std::vector<int> d_erased;
+    std::vector<word<S>> d_words;
+};
+
+//! What a word is decoded with.
+struct belief {
+    double noise = 0;
+    double impulse = 0; //!< 0 leaves the size of impulses to each word
+    double rate = 0;
+    double signal = 0;   //!< power in each dimension of the code; 0 leaves it to each word
+    double dense = 0;    //!< the share of words that dense noise explained best
+    double failures = 0; //!< the share of damaged words that could not be repaired
+};
+
+template <class S>
+struct estimate {
+    explicit estimate(int n) : repaired(n), predicted(n), positions(n), values(n) {}
+
+    std::vector<S> repaired;       //!< its part in the code is the decoded word
+    std::vector<double> predicted; //!< the error variance of each repaired sample
+    int count = 0;                 //!< of errors, which are in `positions` and `values`
+    std::vector<int> positions;
+    std::vector<S> values;
+    bool reliable = false;
+
+    // Left by the posterior search for the learner.
+    bool fits = false;   //!< like `reliable`, with no margin for a missed set
+    double residual = 0; //!< check energy that the errors leave unexplained
+    int freedom = 0;     //!< dimensions in that residual
+    double signal = 0;
+    double dense_share = 0; //!< the probability that no sparse set of errors explains the word
+    double log_evidence = 0;
+
+    //! Starts from the word as it came.
+    void reset(const word<S>& received)
+    {
+        std::copy_n(received.samples, repaired.size(), repaired.begin());
+        std::fill(predicted.begin(), predicted.end(), 0.0);
+        count = 0;
+    }
+};
+
+//! Whether noise of this variance could leave this energy: the chi-squared point near 1 - 1e-4
+//! for `deviations` = 3.7, by the Wilson-Hilferty approximation.
+template <class S>
+bool noise_explains(double residual, int freedom, double noise, double deviations = 3.7)
+{
+    if (freedom <= 0)
+        return true;
+    const double spread = 2.0 / (9 * parts<S> * freedom);
+    const double root = 1 - spread + deviations * std::sqrt(spread);
+    return residual <= noise * freedom * root * root * root;
+}
+
+//! Whether a word's predicted error is within 10 dB of a clean word's, or 80 dB under the word.
+template <class S>
+bool error_is_small(double predicted, const word<S>& received, const check_space& space,
+                    double noise)
+{
+    return predicted <= std::max(10 * space.signal_dimension() * noise, 1e-8 * received.energy);
+}
+
+} // namespace gr::dftcodes::core

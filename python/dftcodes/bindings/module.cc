@@ -1,0 +1,15 @@
+#include "bindings.h"
+
+using binder = void(py::module_&);
+binder bind_simd, bind_code, bind_quantizer, bind_channel, bind_decoder, bind_encoder_block,
+    bind_quantizer_block, bind_channel_block, bind_decoder_block;
+
+PYBIND11_MODULE(_native, module)
+{
+    py::module_::import("gnuradio.gr"); // registers the blocks' base classes
+    module.attr("__version__") = DFTCODES_VERSION;
+    for (binder* bind :
+         {bind_simd, bind_code, bind_quantizer, bind_channel, bind_decoder, bind_encoder_block,
+          bind_quantizer_block, bind_channel_block, bind_decoder_block})
+        bind(module);
+}

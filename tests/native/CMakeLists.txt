@@ -1,0 +1,2 @@
+add_executable(count_allocations count_allocations.cc)
+target_link_libraries(count_allocations PRIVATE gnuradio-dftcodes)

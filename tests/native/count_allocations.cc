@@ -1,0 +1,93 @@
+// Calls each block's work function on a damaged stream, and prints how often it allocated.
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/dftcodes/channel_block.h>
+#include <gnuradio/dftcodes/decoder_block.h>
+#include <gnuradio/dftcodes/encoder_block.h>
+#include <gnuradio/dftcodes/quantizer_block.h>
+
+#include <cstring>
+#include <iostream>
+
+using namespace gr::dftcodes;
+
+static thread_local long allocations = 0;
+
+// Eigen and operator new both end here.
+extern "C" void* __libc_malloc(size_t size);
+extern "C" DFTCODES_API void* malloc(size_t size)
+{
+    ++allocations;
+    return __libc_malloc(size);
+}
+
+namespace {
+
+template <class T>
+void report(const std::string& label, gr::block_sptr block, const std::vector<T>& samples)
+{
+    const int room = 1 << 15;
+    const int inputs = block->input_signature()->min_streams();
+    const int outputs = block->output_signature()->max_streams();
+    const auto detail = gr::make_block_detail(inputs, outputs);
+    gr_vector_const_void_star in;
+    gr_vector_void_star out;
+    for (int i = 0; i < inputs; ++i) {
+        const size_t size = block->input_signature()->sizeof_stream_item(i);
+        const auto buffer = gr::make_buffer(room, size, 1, 1, block, block);
+        detail->set_input(i, gr::buffer_add_reader(buffer, 0, block));
+        if (i == 0)
+            std::memcpy(buffer->write_pointer(), samples.data(), samples.size() * size);
+        buffer->update_write_pointer(samples.size());
+        in.push_back(detail->input(i)->read_pointer());
+    }
+    for (int i = 0; i < outputs; ++i) {
+        const size_t size = block->output_signature()->sizeof_stream_item(i);
+        detail->set_output(i, gr::make_buffer(room, size, 1, 1, block, block));
+        out.push_back(detail->output(i)->write_pointer());
+    }
+    block->set_detail(detail);
+    gr_vector_int available(inputs, samples.size());
+
+    const long before = allocations;
+    block->general_work(samples.size(), available, in, out);
+    const long made = allocations - before;
+    std::cout << label << ' ' << block->nitems_read(0) << ' ' << made << '\n';
+}
+
+template <class T>
+void report_all(const std::string& field)
+{
+    const auto shared = std::make_shared<const code>(24, 12, field);
+    channel_options damage{1e-3, 10, 0.08};
+    damage.erasure_rate = 0.03;
+    const int words = 200;
+    std::vector<T> message(words * 12), sent(words * 24), received(sent.size());
+    impulsive_channel({1.0}).transmit(message.data(), message.size(), message.data(), nullptr);
+    shared->encode(message.data(), words, sent.data());
+    impulsive_channel(damage).transmit(sent.data(), sent.size(), received.data(), nullptr);
+
+    report(field + "-encoder", encoder_block<T>::make(shared, 3), message);
+    report(field + "-quantizer", quantizer_block<T>::make(6, 0.1), received);
+    report(field + "-channel", channel_block<T>::make(damage), sent);
+    for (const std::string& method : decoder_methods()) {
+        decoder_options options;
+        options.method = method;
+        options.extra = method.find("extended") == std::string::npos ? 0 : 3;
+        if (method == "exhaustive")
+            options.positions = {0, 1, 2, 3, 4, 5, 6, 7};
+        if (method == "pgz")
+            options.erasure_method = "bert";
+        report(field + "-" + method, decoder_block<T>::make(shared, options), received);
+    }
+}
+
+} // namespace
+
+int main()
+{
+    report_all<float>("real");
+    report_all<gr_complex>("complex");
+    std::cout << "everything 1 " << allocations << '\n';
+}
