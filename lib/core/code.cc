@@ -144,6 +144,7 @@ code::~code() = default;
 
 int code::n() const { return d_tables->n; }
 int code::k() const { return d_tables->k; }
+bool code::evenly_spaced() const { return d_tables->frequencies.step != 0; }
 bool code::is_complex() const { return d_tables->complex; }
 const std::vector<int>& code::systematic_positions() const { return d_tables->systematic; }
 

@@ -20,6 +20,8 @@ from ._native import (
     use_instruction_set,
 )
 from ._quantizer import Quantizer
+from .link.receiver import receiver
+from .link.transmitter import transmitter
 
 __all__ = [
     "Code",
@@ -41,5 +43,7 @@ __all__ = [
     "instruction_sets",
     "quantizer_cc",
     "quantizer_ff",
+    "receiver",
+    "transmitter",
     "use_instruction_set",
 ]

@@ -40,6 +40,8 @@ public:
     void check_field(bool complex_samples) const;
     //! In the order of the syndrome's samples, each in [0, n).
     std::vector<double> parity_frequencies() const;
+    //! Whether those are evenly spaced, as the papers' locators need.
+    bool evenly_spaced() const;
     //! Where each message sample appears in the word; empty unless the code is systematic.
     const std::vector<int>& systematic_positions() const;
     //! n rows of k.

@@ -234,10 +234,12 @@ double bayes_estimator<S>::mix_with_dense_noise(const word<S>& received, const b
         std::max({believed.signal, believed.signal > 0 ? excess / 3 : excess, 0.0});
     const double ridge = noise / (signal + noise);
 
+    // Fitting the level to each word flatters this explanation, so what is learnt is discounted.
+    const double learnt_prior = 0.35 * believed.dense / std::sqrt(checks * parts<S>);
     // Past the code's limit the search is thorough only for small sets.
     const int searched = std::max(checks / 2, std::min(checks - 2, 5));
     double evidence = log_density(received, noise, signal) +
-                      std::log(std::max(believed.dense, dense_prior(n - erased, searched,
+                      std::log(std::max(learnt_prior, dense_prior(n - erased, searched,
                                                                     usable_rate(believed.rate))));
     if (erased > 0) {
         d_search.start(received, {noise, ridge, 1, 0}, 0);

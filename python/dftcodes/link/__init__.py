@@ -1,0 +1,1 @@
+"""The radio link. Its public parts are the `transmitter` and `receiver` blocks."""
