@@ -1,5 +1,9 @@
+import os
+import subprocess
+
 import pytest
 from gnuradio import dftcodes as dft
+from helpers import ROOT
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -17,3 +21,32 @@ def instruction_set(request):
 @pytest.fixture(params=["real", "complex"])
 def field(request):
     return request.param
+
+
+class Air:
+    """What the virtual radio leaves on disk."""
+
+    # Device discovery broadcasts, so whatever opens a radio runs without a network.
+    isolated = ("unshare", "-n" if os.geteuid() == 0 else "-rn")
+
+    def __init__(self, path):
+        self.path = path
+
+    def is_busy(self):
+        return self.path.with_suffix(".busy").exists()
+
+    def settings(self):
+        lines = self.path.with_suffix(".log").read_text().splitlines()
+        return dict(line.rsplit(" ", 1) for line in lines)
+
+
+@pytest.fixture
+def air(tmp_path, monkeypatch):
+    if subprocess.run([*Air.isolated, "true"], capture_output=True).returncode:
+        pytest.skip("unshare is refused here, and a test must not be able to reach the network")
+    # An installed driver would win over the virtual one of its name, and reach a real radio.
+    monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path))
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(ROOT / "build/tests/native/soapy"))
+    monkeypatch.setenv("VIRTUAL_RADIO_AIR", str(tmp_path / "air"))
+    monkeypatch.setenv("VIRTUAL_RADIO_PPM", "40")
+    return Air(tmp_path / "air")

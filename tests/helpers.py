@@ -1,13 +1,17 @@
 import subprocess
 import sys
 import threading
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr
+from gnuradio.dftcodes.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 SPEECH = Path("/usr/share/sounds/alsa/Front_Center.wav")
+PROGRAM = Path(sys.executable).with_name("dftcodes")
 
 _SUFFIXES = {"float32": "f", "complex64": "c", "int32": "i", "uint8": "b"}
 
@@ -69,9 +73,18 @@ def stream(block, inputs, dtypes, tags=(), chunk=None, vlens=None):
 
 def command(*arguments, prefix=(), **options):
     """Runs the installed `dftcodes`."""
-    program = Path(sys.executable).with_name("dftcodes")
-    words = [*prefix, program, *map(str, arguments)]
-    return subprocess.run(words, capture_output=True, text=True, timeout=300, **options)
+    words = [*prefix, PROGRAM, *map(str, arguments)]
+    return subprocess.run(words, capture_output=True, text=True, timeout=120, **options)
+
+
+def call(*arguments):
+    """The same in this process, which saves the start-up time."""
+    with redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as errors:
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
 
 
 def assert_refused(result, *causes):

@@ -240,7 +240,7 @@ double bayes_estimator<S>::mix_with_dense_noise(const word<S>& received, const b
     const int searched = std::max(checks / 2, std::min(checks - 2, 5));
     double evidence = log_density(received, noise, signal) +
                       std::log(std::max(learnt_prior, dense_prior(n - erased, searched,
-                                                                    usable_rate(believed.rate))));
+                                                                  usable_rate(believed.rate))));
     if (erased > 0) {
         d_search.start(received, {noise, ridge, 1, 0}, 0);
         d_search.greedy();

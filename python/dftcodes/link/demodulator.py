@@ -7,12 +7,13 @@ from scipy import fft, ndimage
 
 from .._arrays import Array
 from .acquisition import Guess
-from .equalizer import Equalizer, Fit
+from .equalizer import Equalizer, Fit, quantile
 from .frame import (
     FRAME_SAMPLES,
     FRAME_SYMBOLS,
     HEADER_SLOTS,
     PAYLOAD_SLOTS,
+    PREAMBLE_SYMBOLS,
     PULSE,
     SAMPLES_PER_SYMBOL,
     TRAINING,
@@ -25,9 +26,11 @@ MARGIN = 64
 """Samples before and after a frame that its filters reach."""
 SEGMENT_SAMPLES = FRAME_SAMPLES + 2 * MARGIN
 
-_SIZE = fft.next_fast_len(SEGMENT_SAMPLES)
+_SIZE = SAMPLES_PER_SYMBOL * fft.next_fast_len(SEGMENT_SAMPLES // SAMPLES_PER_SYMBOL)
 _CYCLES = fft.fftfreq(_SIZE)
 _MATCHED = (fft.fft(PULSE, _SIZE) * np.exp(2j * np.pi * _CYCLES * (len(PULSE) // 2))).real
+# This takes out the little interference between symbols that the pulse's cut tails cause.
+_MATCHED /= np.tile((_MATCHED**2).reshape(SAMPLES_PER_SYMBOL, -1).sum(axis=0), SAMPLES_PER_SYMBOL)
 _PEAKS = MARGIN + SAMPLES_PER_SYMBOL * np.arange(FRAME_SYMBOLS)
 
 # How far a guess may be off: in samples, and in cycles a symbol.
@@ -37,6 +40,8 @@ _DEROTATE = np.exp(-2j * np.pi * np.outer(TRAINING_SLOTS, _DRIFTS)).astype(np.co
 
 # Half-symbol taps that reach an echo within one symbol, and that echo's own echo.
 _TAPS = np.array([0, -2, 2, -4, 4, -6, 6, -8, 8])
+# The preamble is half of the training, and one dropout there must not outvote the pilots.
+_SPARSE = np.r_[:PREAMBLE_SYMBOLS:4, PREAMBLE_SYMBOLS : len(TRAINING)]
 _KNOWN_ORDER = np.argsort(np.r_[TRAINING_SLOTS, HEADER_SLOTS])
 _KNOWN_SLOTS = np.r_[TRAINING_SLOTS, HEADER_SLOTS][_KNOWN_ORDER]
 _FROM_MIDDLE = np.linspace(-1, 1, FRAME_SYMBOLS)
@@ -51,6 +56,8 @@ class Frame:
     frequency: float
     noise: float
     """N0 / Es."""
+    spotless: bool
+    """Whether every known symbol came through within -40 dB, so that nothing needs repair."""
 
 
 def cleaned(samples: Array) -> Array:
@@ -60,9 +67,9 @@ def cleaned(samples: Array) -> Array:
     live = sizes > 0
     if not live.any():
         return samples
-    live &= sizes < 20 * np.quantile(sizes[live][::8], 0.75)
+    live &= sizes < 20 * quantile(sizes[live][::8], 0.75)
     samples = np.where(live, samples - samples[live].mean(), 0)
-    return samples / (np.quantile(abs(samples[live][::8]), 0.75) or 1)
+    return samples / (quantile(abs(samples[live][::8]), 0.75) or 1)
 
 
 def _vertex(values: Array, index: int) -> float:
@@ -73,43 +80,54 @@ def _vertex(values: Array, index: int) -> float:
     return float(0.5 * (left - right) / min(left - 2 * middle + right, -1e-30))
 
 
+def _tone(frequency: float, count: int) -> Array:
+    """exp(2 pi j frequency t), from two short tables."""
+    turns = 2j * np.pi * frequency
+    return np.outer(np.exp(turns * np.arange(0, count, 64)), np.exp(turns * np.arange(64))).ravel()[
+        :count
+    ]
+
+
 def _spectrum(samples: Array, frequency: float) -> Array:
-    mixed = samples * np.exp(-2j * np.pi * frequency * np.arange(len(samples)))
+    mixed = samples * _tone(-frequency, len(samples))
     return fft.fft(mixed, _SIZE) * _MATCHED
 
 
 class Demodulator:
     def __init__(self) -> None:
         self._code = HeaderCode()
-        self._by_training = Equalizer(TRAINING_SLOTS)
+        self._by_training = Equalizer(TRAINING_SLOTS[_SPARSE])
         self._by_all_known = Equalizer(_KNOWN_SLOTS)
 
     def demodulate(self, segment: Array, frequency: float) -> Frame | None:
         """`segment` starts about MARGIN samples before the frame. None if no header is there."""
         samples = cleaned(segment)
         found = self._refine(samples, frequency)
-        spectrum = _spectrum(samples, found.frequency) * np.exp(2j * np.pi * _CYCLES * found.start)
+        spectrum = _spectrum(samples, found.frequency) * fft.ifftshift(
+            _tone(found.start / _SIZE, _SIZE)
+        )
         filtered = fft.ifft(spectrum)
 
-        _, rough = self._by_training.fit_gain(filtered[_PEAKS], TRAINING)
+        _, rough = self._by_training.fit_gain(filtered[_PEAKS], TRAINING[_SPARSE])
         header = Header.unpack(self._code.decode(_without_bursts(rough)))
         if header is None:
             return None
 
         # A clock error is a slope that grows along the frame, and a DC offset is now a tone.
         slope = fft.ifft(spectrum * _CYCLES)[_PEAKS]
-        tone = np.exp(-2j * np.pi * found.frequency * _PEAKS)
+        tone = _tone(-found.frequency * SAMPLES_PER_SYMBOL, FRAME_SYMBOLS)
         regressors = np.c_[filtered[_PEAKS[:, None] + _TAPS], slope * _FROM_MIDDLE, tone]
         known = np.r_[TRAINING, self._code.encode(header.pack())][_KNOWN_ORDER]
         fit = self._by_all_known.fit(regressors, known)
-        return Frame(header, _payload(fit), MARGIN + found.start, found.frequency, fit.noise)
+        start, spotless = MARGIN + found.start, bool(fit.misses.max() < 1e-4)
+        return Frame(header, _payload(fit), start, found.frequency, fit.noise, spotless)
 
     def _refine(self, samples: Array, frequency: float) -> Guess:
         filtered = fft.ifft(_spectrum(samples, frequency))
         ratios = filtered[_PEAKS[TRAINING_SLOTS] + _LAGS[:, None]] * TRAINING.conj()
         sizes = abs(ratios)
-        votes = ratios / np.maximum(sizes, 1.5 * np.quantile(sizes, 0.7) + 1e-30)
-        match = abs(votes.astype(np.complex64) @ _DEROTATE)
+        votes = ratios / np.maximum(sizes, 1.5 * quantile(sizes, 0.7) + 1e-30)
+        match = abs(np.einsum("ls,sd->ld", votes.astype(np.complex64), _DEROTATE))
         lag, drift = (int(i) for i in np.unravel_index(match.argmax(), match.shape))
         cycles = _DRIFTS[drift] + _vertex(match[lag], drift) * (_DRIFTS[1] - _DRIFTS[0])
         start = _LAGS[lag] + _vertex(match[:, drift], lag)

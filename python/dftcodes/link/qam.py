@@ -33,4 +33,6 @@ def split_digits(numbers: Array, bits: int, digit_bits: int) -> Array:
 
 
 def join_digits(digits: Array, bits: int, digit_bits: int) -> Array:
-    return digits.reshape(-1, bits // digit_bits) @ 2 ** np.arange(bits - digit_bits, -1, -digit_bits)
+    return digits.reshape(-1, bits // digit_bits) @ 2 ** np.arange(
+        bits - digit_bits, -1, -digit_bits
+    )

@@ -23,7 +23,7 @@ class _FrameFinder(StreamBlock):
 
     def __init__(self, reception: Reception, link_rate: float) -> None:
         super().__init__("frame_finder", [np.complex64], np.complex64)
-        self.listeners: list[deque[Placement]] = []
+        self.listeners: list[deque[tuple[Placement, bool]]] = []
         self._reception, self._link_rate = reception, link_rate
         self._synchronizer, self._timeline = Synchronizer(), Timeline()
         self._noise: deque[float] = deque(maxlen=50)
@@ -40,8 +40,10 @@ class _FrameFinder(StreamBlock):
             self._reception.snr_db = float(-10 * np.log10(np.median(self._noise)))
             self._reception.carrier_offset = frame.frequency * self._link_rate
             if placement := self._timeline.place(frame.header, frame.start):
+                # A frame of zeros is all in its header.
+                certain = frame.spotless or frame.header.gain == 0
                 for listener in self.listeners:
-                    listener.append(placement)
+                    listener.append((placement, certain))
                 yield Piece(frame.header.mode.from_symbols(frame.payload))
         self._reception.not_understood = self._synchronizer.not_understood
 
@@ -51,7 +53,7 @@ class _Deframer(StreamBlock):
 
     def __init__(self, finder: _FrameFinder, reception: Reception) -> None:
         super().__init__("deframer", [np.complex64, np.uint8], np.float32)
-        self._placements: deque[Placement] = deque()
+        self._placements: deque[tuple[Placement, bool]] = deque()
         finder.listeners.append(self._placements)
         self._reception = reception
         self._messages, self._flags = Backlog(np.complex64), Backlog(np.uint8)
@@ -63,11 +65,12 @@ class _Deframer(StreamBlock):
         self._messages.add(inputs[0])
         self._flags.add(inputs[1])
         while self._placements:
-            words = self._placements[0].header.mode.words
+            words = self._placements[0][0].header.mode.words
             if len(self._messages) < words * K or len(self._flags) < words:
                 return
             reliable = bool(self._flags.take(words).all())
-            yield from self._deframe(self._placements.popleft(), reliable)
+            placement, certain = self._placements.popleft()
+            yield from self._deframe(placement, reliable or certain)
 
     def finish(self) -> Iterator[Piece]:
         yield self._complete_channels()
@@ -139,21 +142,21 @@ class receiver(gr.hier_block2):
             gr.io_signature(1, 1, gr.sizeof_gr_complex),
             gr.io_signature.makev(len(sizes), len(sizes), sizes),
         )
-        self._reception = Reception()
+        self._reception, self._uncorrected = Reception(), Reception()
         self._finder = _FrameFinder(self._reception, tuning.link_rate)
         self._deframers: list[_Deframer] = []
         self.connect(self, *tuning.from_radio(), self._finder)
         decoder = self._decode("bayes", self._reception, port=0)
         if diagnostics:
-            self._decode("linear", Reception(), port=1)
+            self._decode("linear", self._uncorrected, port=1)
             self.connect((decoder, 1), (self, 2))
 
-    def reception(self) -> Reception:
-        """The counts so far. Raises what went wrong inside, if anything did."""
+    def reception(self, uncorrected: bool = False) -> Reception:
+        """The counts so far, which go on changing. Raises what went wrong inside, if anything."""
         for block in (self._finder, *self._deframers):
             if block.error:
                 raise block.error
-        return self._reception
+        return self._uncorrected if uncorrected else self._reception
 
     def _decode(self, method: str, reception: Reception, port: int) -> decoder_cc:
         # The linear decoder needs a noise level only for erasures, and learning one is costly.

@@ -26,8 +26,8 @@ class Tuning:
 
     @staticmethod
     def checked(symbol_rate: float, radio_rate: float | None, offset: float) -> "Tuning":
-        if not 0 < symbol_rate < math.inf:
-            raise ValueError(f"the symbol rate must be above 0, not {symbol_rate}")
+        if not 1 <= symbol_rate <= 1e7:
+            raise ValueError(f"the symbol rate must be between 1 and 1e7, not {symbol_rate:g}")
         link_rate = SAMPLES_PER_SYMBOL * symbol_rate
         rate = link_rate if radio_rate is None else radio_rate
         if not link_rate * (1 - 1e-3) <= rate <= _MAX_RATIO * link_rate:
@@ -80,7 +80,9 @@ class Tuning:
         factor = self._whole_factor
         if factor > 1 or self.offset:
             taps = self._wide_taps(1) if factor > 1 else [1.0]
-            chain.append(filters.freq_xlating_fir_filter_ccf(factor, taps, self.offset, self.radio_rate))
+            chain.append(
+                filters.freq_xlating_fir_filter_ccf(factor, taps, self.offset, self.radio_rate)
+            )
         if self._middle_rate != self.link_rate:
             # The band is kept wide, for a carrier that is far off.
             chain.append(self._resampler(self._middle_rate, self.link_rate, 0.42 * self.link_rate))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import analog, blocks, gr
 from gnuradio import filter as filters
 
 from .._native import impulsive_channel_cc, impulsive_channel_ff, quantizer_cc
@@ -59,25 +59,26 @@ class SimulatedRadio(gr.hier_block2):
         chain = [filters.fir_filter_ccc(1, np.exp(1j * _PHASE) * (_delay_taps(_DELAY) + echo))]
         if given.clock_error:
             chain.append(filters.mmse_resampler_cc(0, 1 + given.clock_error * 1e-6))
-        chain.append(blocks.rotator_cc(2 * math.pi * given.carrier_offset / rate))
+        # Unlike a rotator's, this carrier's rounding does not depend on the scheduler.
+        carrier = analog.sig_source_c(rate, analog.GR_COS_WAVE, given.carrier_offset, 1)
+        chain.append(self._multiplier(carrier))
         if given.linewidth:
-            chain.append(self._wandering_phase(2 * math.pi * given.linewidth / rate, seed + 1))
+            steps = impulsive_channel_ff(2 * math.pi * given.linewidth / rate, seed=seed + 1)
+            zeros = blocks.null_source(gr.sizeof_float)
+            chain.append(self._multiplier(zeros, steps, blocks.vco_c(1, 1, 1)))
         noise = power * SAMPLES_PER_SYMBOL * 10 ** (-given.snr / 10)
         bursts = power * 10 ** (given.burst_power / 10)
-        chain.append(impulsive_channel_cc(noise, bursts, given.burst_rate, given.burst_length, seed))
+        chain.append(
+            impulsive_channel_cc(noise, bursts, given.burst_rate, given.burst_length, seed)
+        )
         if given.dc_offset:
             chain.append(blocks.add_const_cc(given.dc_offset * AMPLITUDE))
         if given.adc_bits:
             chain.append(quantizer_cc(given.adc_bits, 2.0 ** (1 - given.adc_bits)))
         self.connect(self, *chain, self)
 
-    def _wandering_phase(self, step_variance: float, seed: int) -> gr.basic_block:
-        """A block whose first input is turned by a random walk."""
-        turn = blocks.multiply_cc()
-        self.connect(
-            blocks.null_source(gr.sizeof_float),
-            impulsive_channel_ff(step_variance, seed=seed),
-            blocks.vco_c(1, 1, 1),
-            (turn, 1),
-        )
-        return turn
+    def _multiplier(self, *source: gr.basic_block) -> gr.basic_block:
+        """A block whose first input is multiplied by what the chain `source` gives."""
+        multiplier = blocks.multiply_cc()
+        self.connect(*source, (multiplier, 1))
+        return multiplier

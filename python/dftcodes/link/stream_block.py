@@ -69,7 +69,7 @@ class StreamBlock(gr.basic_block):
             return self._give(output_items[0]) if output_items else 0
         except Exception as error:
             self.error = error
-            self.logger.debug(f"stopped by {error!r}")
+            self.logger.error(f"stopped by {error!r}")
             return _WORK_DONE
 
     def _items_left(self) -> list[int | None]:

@@ -50,8 +50,9 @@ class _Framer(StreamBlock):
 
 
 class _Modulator(StreamBlock):
-    def __init__(self, mode: Mode, headers: deque[Header]) -> None:
+    def __init__(self, mode: Mode, headers: deque[Header], padding: int) -> None:
         super().__init__("modulator", [np.complex64], np.complex64)
+        self._lead_in, self._tail = padding, padding + _TAIL_SYMBOLS
         self._mode, self._headers = mode, headers
         self._backlog = Backlog(np.complex64)
         self._header_code = HeaderCode()
@@ -59,11 +60,13 @@ class _Modulator(StreamBlock):
     def feed(self, *inputs: Array) -> Iterator[Piece]:
         self._backlog.add(inputs[0])
         while len(self._backlog) >= self._mode.words * N:
+            yield Piece(np.zeros(self._lead_in, np.complex64))
+            self._lead_in = 0
             payload = self._mode.to_symbols(self._backlog.take(self._mode.words * N))
             yield Piece(assemble(self._header_code.encode(self._headers.popleft().pack()), payload))
 
     def finish(self) -> Iterator[Piece]:
-        yield Piece(np.zeros(_TAIL_SYMBOLS))
+        yield Piece(np.zeros(self._tail, np.complex64))
 
 
 class transmitter(gr.hier_block2):
@@ -75,6 +78,7 @@ class transmitter(gr.hier_block2):
         part as `modulation` ("qpsk" or "16qam").
     radio_rate: the output's rate; 4 * symbol_rate if None.
     offset: moves the signal up by this many Hz, away from a radio's DC spike.
+    padding: seconds of silence before and after, as a radio can drop both ends of a stream.
     """
 
     def __init__(
@@ -89,12 +93,15 @@ class transmitter(gr.hier_block2):
         symbol_rate: float = DEFAULT_SYMBOL_RATE,
         radio_rate: float | None = None,
         offset: float = 0.0,
+        padding: float = 0.0,
     ) -> None:
         stream = StreamFormat(
             whole_number("sample_rate", sample_rate), whole_number("channels", channels), encoding
         )
         chosen = Mode.chosen(mode, modulation, bits)
         tuning = Tuning.checked(symbol_rate, radio_rate, offset)
+        if not 0 <= padding <= 10:
+            raise ValueError(f"padding must be 0 to 10 seconds, not {padding}")
         super().__init__(
             "dftcodes_transmitter",
             gr.io_signature(1, 1, gr.sizeof_float),
@@ -104,7 +111,7 @@ class transmitter(gr.hier_block2):
         self._chain = [
             _Framer(stream, chosen, headers),
             encoder_cc(link_code()),
-            _Modulator(chosen, headers),
+            _Modulator(chosen, headers, round(padding * symbol_rate)),
             filters.interp_fir_filter_ccf(SAMPLES_PER_SYMBOL, AMPLITUDE * PULSE),
             *tuning.to_radio(),
             quantizer_cc(_LIMITER_BITS, _PEAK / 2 ** (_LIMITER_BITS - 1)),

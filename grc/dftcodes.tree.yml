@@ -1,0 +1,11 @@
+'[DFT Codes]':
+- Coding:
+  - variable_dftcodes_code
+  - dftcodes_encoder
+  - dftcodes_decoder
+  - dftcodes_quantizer
+- Channels:
+  - dftcodes_impulsive_channel
+- Radio Link:
+  - dftcodes_transmitter
+  - dftcodes_receiver

@@ -1,0 +1,41 @@
+id: dftcodes_receiver
+label: DFT Receiver
+flags: [python]
+
+parameters:
+- {id: symbol_rate, label: Symbol Rate, dtype: real, default: '60e3'}
+- {id: radio_rate, label: Radio Rate, dtype: real, default: '240e3'}
+- {id: offset, label: Offset (Hz), dtype: real, default: '0'}
+- {id: diagnostics, label: More Outputs, dtype: bool, default: 'False', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: float}
+- {label: uncorrected, domain: stream, dtype: float, hide: '${ not diagnostics }'}
+- {label: errors, domain: stream, dtype: complex, hide: '${ not diagnostics }'}
+
+asserts:
+- '${ 1 <= symbol_rate <= 1e7 }'
+- '${ 4 * symbol_rate <= radio_rate <= 16384 * symbol_rate  # the radio needs 4 or more samples a symbol }'
+- '${ abs(offset) <= (radio_rate - 1.35 * symbol_rate) / 2  # the signal must fit in the band of the radio }'
+
+templates:
+  imports: from gnuradio import dftcodes
+  make: >-
+    dftcodes.receiver(symbol_rate=${symbol_rate}, radio_rate=${radio_rate}, offset=${offset},
+    diagnostics=${diagnostics})
+
+documentation: |-
+  Turns IQ from a radio back into the samples that a DFT Transmitter was given. It finds frames, timing, carrier, gain and mode by itself. A lost frame becomes silence, tagged "unreliable".
+
+  Symbol Rate: the same as the transmitter's.
+
+  Radio Rate: the sample rate of the input.
+
+  Offset: how far the signal lies above the radio's centre.
+
+  More Outputs: the samples without correction, and the errors found in each code sample.
+
+file_format: 1

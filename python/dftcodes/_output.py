@@ -1,0 +1,59 @@
+"""Output files that appear whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+
+
+def same_file(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return one.resolve() == other.resolve()
+
+
+class Outputs:
+    """Hands out temporary files, and on `commit` gives them their names. Others are removed."""
+
+    def __init__(self, inputs: Iterable[Path] = ()) -> None:
+        self._inputs = list(inputs)
+        self._temporaries: dict[Path, Path] = {}
+
+    def __enter__(self) -> "Outputs":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for temporary in self._temporaries.values():
+            temporary.unlink(missing_ok=True)
+
+    def reserve(self, path: Path) -> Path:
+        """Fails now, before the work, if `path` cannot or must not be written."""
+        if any(same_file(path, source) for source in self._inputs):
+            raise ValueError(f"{path} is an input: choose another name for the output")
+        if any(same_file(path, other) for other in self._temporaries):
+            raise ValueError(f"{path} is named for two outputs")
+        if path.exists() and not path.is_file():
+            raise ValueError(f"cannot write {path}: it is not a regular file")
+        # The suffix stays, as writers choose their format by it.
+        temporary = path.resolve().with_name(f".dftcodes-{secrets.token_hex(4)}{path.suffix}")
+        try:
+            temporary.touch(exist_ok=False)
+        except OSError as error:
+            raise OSError(f"cannot write {path}: {error.strerror}") from error
+        self._temporaries[path] = temporary
+        return temporary
+
+    def commit(self, partial: bool = False) -> list[Path]:
+        """Returns the names. A `partial` result never takes the place of an existing file."""
+        for temporary in self._temporaries.values():
+            with temporary.open("rb") as written:
+                os.fsync(written.fileno())
+        names = []
+        for path, temporary in self._temporaries.items():
+            while partial and path.exists():
+                path = path.with_name(f"{path.stem}.partial{path.suffix}")
+            if path.exists():
+                temporary.chmod(path.stat().st_mode & 0o777)
+            temporary.replace(path.resolve())
+            names.append(path)
+        return names

@@ -1,0 +1,106 @@
+"""The blocks at the two ends of a flowgraph: files and the sound card."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from .._arrays import Array
+from .header import StreamFormat
+from .reception import Reception
+from .sample_files import SampleWriter
+from .stream_block import Piece, StreamBlock
+
+
+class ChunkSource(StreamBlock):
+    def __init__(self, chunks: Iterable[Array], dtype: type) -> None:
+        super().__init__("chunk_source", [], dtype)
+        self.samples_read = 0
+        self._chunks = chunks
+
+    def finish(self) -> Iterable[Piece]:
+        for chunk in self._chunks:
+            self.samples_read += len(chunk)
+            yield Piece(chunk)
+
+
+class ChunkSink(StreamBlock):
+    def __init__(self, write: Callable[[Array], None], dtype: type) -> None:
+        super().__init__("chunk_sink", [dtype], None)
+        self._samples_seen = 0
+        self._write = write
+
+    def feed(self, *inputs: Array) -> Iterable[Piece]:
+        self._write(inputs[0])
+        self._samples_seen += len(inputs[0])
+        return ()
+
+
+class ReceivedFile(ChunkSink):
+    """Opens its file once the receiver knows the format, and keeps to that one format."""
+
+    def __init__(self, path: Path, reception: Reception) -> None:
+        super().__init__(self._store, np.float32)
+        self._path, self._reception = path, reception
+        self._writer: SampleWriter | None = None
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the transmission has ended, and all of it has come this far."""
+        return self._reception.ended and self._samples_seen >= self._reception.samples
+
+    def close(self, length: int = 0) -> int:
+        """Pads the file with silence to `length`, and returns its length."""
+        writer = self._opened()
+        while writer.length < length:
+            writer.write(np.zeros(min(length - writer.length, 2**16)))
+        writer.close()
+        return writer.length
+
+    def _opened(self) -> SampleWriter:
+        self._writer = self._writer or SampleWriter(self._path, self._reception.formats[0][1])
+        return self._writer
+
+    def _store(self, samples: Array) -> None:
+        writer, later_formats = self._opened(), self._reception.formats[1:]
+        writer.write(samples[: later_formats[0][0] - writer.length] if later_formats else samples)
+
+
+@contextmanager
+def _stderr_closed() -> Iterator[None]:
+    """ALSA repeats its own complaint ten times, which would bury ours."""
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+class SoundCard(gr.hier_block2):
+    """Records or plays interleaved samples. An empty name is the system's default device."""
+
+    def __init__(self, device: str, stream: StreamFormat, records: bool) -> None:
+        from gnuradio import audio
+
+        floats, nothing = gr.io_signature(1, 1, gr.sizeof_float), gr.io_signature(0, 0, 0)
+        super().__init__("sound_card", *((nothing, floats) if records else (floats, nothing)))
+        try:
+            with _stderr_closed():
+                card = (audio.source if records else audio.sink)(stream.sample_rate, device, True)
+        except RuntimeError as error:
+            raise OSError(
+                f"cannot open the sound card {device or 'default'!r}: `aplay -L` lists the names"
+            ) from error
+        if records:
+            self.connect(joiner := blocks.interleave(gr.sizeof_float), self)
+        else:
+            self.connect(self, joiner := blocks.deinterleave(gr.sizeof_float))
+        for channel in range(stream.channels):
+            ends = (card, channel), (joiner, channel)
+            self.connect(*(ends if records else ends[::-1]))

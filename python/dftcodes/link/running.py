@@ -1,0 +1,59 @@
+"""Runs a flowgraph from the main thread, which stays free for progress and Ctrl-C."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+
+from gnuradio import gr
+
+from .reception import Reception
+from .stream_block import StreamBlock
+
+
+class Running:
+    """A started flowgraph, which stops when the `with` block is left."""
+
+    def __init__(self, graph: gr.top_block, watched: Iterable[StreamBlock] = ()) -> None:
+        self._graph, self._watched = graph, list(watched)
+        self._ended = threading.Event()
+
+    def __enter__(self) -> "Running":
+        try:
+            self._graph.start()
+        except RuntimeError as error:
+            raise OSError(f"the flowgraph would not start: {error}") from error
+        threading.Thread(target=self._wait, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._graph.stop()
+        self._ended.wait()
+
+    def wait(self, until: Callable[[], object] = lambda: False) -> bool:
+        """Until the flowgraph ends or `until` is true. False if Ctrl-C came first."""
+        try:
+            while True:
+                ended = self._ended.wait(0.05)
+                for block in self._watched:
+                    if block.error:
+                        raise block.error
+                if until() or ended:
+                    return True
+        except KeyboardInterrupt:
+            return False
+
+    def _wait(self) -> None:
+        self._graph.wait()
+        self._ended.set()
+
+
+class Watchdog:
+    """Measures how long a receiver has gone without a new frame."""
+
+    def __init__(self, reception: Reception) -> None:
+        self._reception, self._frames, self._heard = reception, 0, time.monotonic()
+
+    def quiet_seconds(self) -> float:
+        if self._reception.frames > self._frames:
+            self._frames, self._heard = self._reception.frames, time.monotonic()
+        return time.monotonic() - self._heard

@@ -1,0 +1,32 @@
+"""Runs a compiled Qt example until one of its blocks has given enough samples, and saves them."""
+
+import inspect
+import json
+import runpy
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks
+from PyQt5 import Qt
+
+script, block, out, settings = Path(sys.argv[1]), sys.argv[2], sys.argv[3], json.loads(sys.argv[4])
+application = Qt.QApplication([])
+flowgraph = runpy.run_path(str(script))[script.stem]
+parameters = inspect.signature(flowgraph).parameters
+graph = flowgraph(**{name: settings.pop(name) for name in parameters if name in settings})
+tap = blocks.vector_sink_f()
+graph.connect(getattr(graph, block), tap)
+graph.start()
+graph.show()
+for name, value in settings.items():
+    getattr(graph, f"set_{name}")(value)
+deadline = time.monotonic() + 60
+while tap.nitems_read(0) < (40_000 if "transmitter" in script.stem else 30_000):
+    assert time.monotonic() < deadline, "too few samples came"
+    application.processEvents()
+    time.sleep(0.02)
+graph.stop()
+graph.wait()
+np.array(tap.data(), np.float32).tofile(out)

@@ -1,0 +1,149 @@
+"""The examples and GRC blocks, compiled by GRC's own compiler and run."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio import dftcodes as dft
+from helpers import ROOT, snr_db
+from link_helpers import speech
+
+GRC_ENVIRONMENT = {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "QT_QPA_PLATFORM": "offscreen"}
+
+
+def python(*arguments, prefix=()):
+    words = [*prefix, sys.executable, *map(str, arguments)]
+    environment = os.environ | GRC_ENVIRONMENT
+    return subprocess.run(words, capture_output=True, text=True, timeout=120, env=environment)
+
+
+def compiled(source, folder):
+    result = python(shutil.which("grcc"), "-o", folder, source)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return folder / f"{source.stem}.py"
+
+
+def tapped(name, block, folder, prefix=(), **settings):
+    """Runs an example until `block` has given 30,000 samples, while moving its sliders."""
+    script, out = compiled(ROOT / f"examples/{name}.grc", folder), folder / "tapped.f32"
+    result = python(
+        ROOT / "tests/run_example.py", script, block, out, json.dumps(settings), prefix=prefix
+    )
+    assert result.returncode == 0, result.stderr
+    return np.fromfile(out, np.float32)[:30_000]
+
+
+def test_the_script_repairs_its_tone():
+    printed = python(ROOT / "examples/impulsive_channel.py").stdout
+    linear, bayes = map(float, re.findall(r"([\d.]+) dB", printed))
+    assert linear < 6 and bayes > 35
+
+
+def test_the_flowgraph_repairs_its_tone(tmp_path):
+    received = tapped("impulsive_channel_qt", "decoder", tmp_path, bits=10, noise_db=-45)
+    assert snr_db(np.sin(2 * np.pi * 440 / 48000 * np.arange(30_000)), received) > 35
+
+
+def test_the_simulated_loopback_carries_speech(tmp_path):
+    received = tapped("simulated_loopback", "receiver", tmp_path, burst_rate=0.01)
+    assert snr_db(speech()[:30_000], received) > 30
+
+
+def test_the_usrp_loopback_carries_speech(air, tmp_path):
+    settings = {"frequency": 915e6, "device": "type=soapy,driver=virtual", "rx_gain": 30}
+    received = tapped("usrp_loopback", "receiver", tmp_path, air.isolated, **settings)
+    assert snr_db(speech()[:30_000], received) > 35
+
+
+def test_the_hackrf_examples_talk_to_each_other(air, tmp_path):
+    tapped("hackrf_transmitter", "receiver", tmp_path, air.isolated, frequency=915e6)
+    received = tapped("hackrf_receiver", "receiver", tmp_path, air.isolated)
+    assert snr_db(speech()[:30_000], received) > 35
+
+
+def test_a_transmitting_example_needs_a_frequency(air, tmp_path):
+    script = compiled(ROOT / "examples/hackrf_transmitter.grc", tmp_path)
+    result = python(script, prefix=air.isolated)
+    assert result.returncode != 0
+    assert "frequency" in result.stderr.lower()
+    assert not air.path.exists()
+
+
+def test_grc_offers_every_method():
+    block = yaml.safe_load((ROOT / "grc/dftcodes_decoder.block.yml").read_text())
+    [method] = [parameter for parameter in block["parameters"] if parameter["id"] == "method"]
+    assert method["options"] == dft.decoder_methods()
+
+
+SPREAD = "dftcodes.Code(32, 16, parity='spread')"
+GOOD = [
+    *[(path.name.split(".")[0], {}) for path in sorted(ROOT.glob("grc/*.block.yml"))],
+    ("variable_dftcodes_code", {"n": "6", "k": "4", "parity": "listed", "frequencies": "[1, 5]"}),
+    ("variable_dftcodes_code", {"field": "'complex'", "parity": "bch", "systematic": "True"}),
+    (
+        "dftcodes_encoder",
+        {"type": "complex", "code": "dftcodes.Code(8, 4, 'complex')", "extra": "2"},
+    ),
+    ("dftcodes_decoder", {"method": "extended", "extra": "2", "mask": "True", "diagnostics": "4"}),
+    ("dftcodes_decoder", {"method": "linear", "erasure_method": "bert", "mask": "True"}),
+    ("dftcodes_decoder", {"method": "pgz", "count_rule": "singular-values", "positions": "[1, 2]"}),
+    ("dftcodes_quantizer", {"type": "complex", "indices": "True"}),
+    ("dftcodes_impulsive_channel", {"timing": "counted", "shape": "fixed", "marks": "True"}),
+    ("dftcodes_transmitter", {"mode": "quantized", "bits": "4", "radio_rate": "1e6"}),
+]
+BAD = [
+    ("variable_dftcodes_code", {"k": "64"}, "less than n"),
+    ("variable_dftcodes_code", {"stride": "2"}, "share no factor"),
+    ("dftcodes_encoder", {"type": "complex"}, "Type must match"),
+    ("dftcodes_decoder", {"method": "music", "code": SPREAD}, "needs a BCH code"),
+    ("dftcodes_decoder", {"impulse_rate": "2"}, "impulse_rate <= 1"),
+    ("dftcodes_quantizer", {"bits": "0"}, "bits <= 24"),
+    ("dftcodes_impulsive_channel", {"noise_variance": "-1"}, "noise_variance >= 0"),
+    ("dftcodes_receiver", {"radio_rate": "48000"}, "4 or more samples a symbol"),
+]
+
+
+@pytest.fixture(scope="module")
+def platform():
+    from gnuradio import gr
+    from gnuradio.grc.core.platform import Platform
+
+    made = Platform(version=gr.version(), prefs=gr.prefs())
+    made.build_library([*made.config.block_paths, str(ROOT / "grc")])
+    return made
+
+
+def placed(platform, key, parameters):
+    graph = platform.make_flow_graph()
+    block = graph.new_block(key)
+    for name, value in {"id": "subject", **parameters}.items():
+        block.params[name].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    return block, [text for _, text in block.iter_error_messages() if "not connected" not in text]
+
+
+@pytest.mark.parametrize(("key", "parameters"), GOOD, ids=str)
+def test_a_block_builds_with_the_ports_that_grc_shows(platform, key, parameters):
+    block, errors = placed(platform, key, parameters)
+    assert errors == []
+    code = block.templates.render("make") or block.templates.render("var_make").split("=", 2)[2]
+    made = eval(code.strip(), {"dftcodes": dft})
+    for callback in block.templates.render("callbacks"):
+        eval(f"made.{callback}")
+    for ports, side in ((block.active_sinks, "input"), (block.active_sources, "output")):
+        sizes = {"float": 4, "int": 4, "complex": 8, "byte": 1}
+        for port in ports:
+            real_size = getattr(made, f"{side}_signature")().sizeof_stream_item(int(port.key))
+            assert real_size == sizes[port.dtype] * port.vlen
+
+
+@pytest.mark.parametrize(("key", "parameters", "cause"), BAD, ids=str)
+def test_grc_shows_a_bad_value_before_running(platform, key, parameters, cause):
+    assert cause in "".join(placed(platform, key, parameters)[1])

@@ -1,0 +1,137 @@
+"""The commands, through GNU Radio's real uhd and soapy blocks, on the virtual radio."""
+
+import json
+import signal
+import subprocess
+import time
+
+import pytest
+import soundfile
+from helpers import PROGRAM, SPEECH, assert_refused, command, snr_db, white
+
+USRP = ["--radio", "usrp", "--device", "type=soapy,driver=virtual"]
+SOAPY = ["--radio", "soapy", "--device", "driver=virtual"]
+HACKRF = ["--radio", "hackrf"]
+TUNED = ["--frequency", "915M"]
+
+
+@pytest.mark.parametrize(
+    "radios",
+    [
+        USRP,
+        SOAPY,
+        [*HACKRF, "--tx-device", "serial=1", "--rx-device", "serial=2"],
+        [*HACKRF, "--rx-radio", "soapy", "--rx-device", "driver=virtual", "--rx-rate", "2.4M"],
+    ],
+    ids=["uhd", "soapy", "two hackrfs", "hackrf to another"],
+)
+def test_speech_loops_back_with_40_ppm_and_8_bits(air, tmp_path, radios):
+    out = tmp_path / "out.wav"
+    result = command("loopback", "-o", out, "--json", *TUNED, *radios, prefix=air.isolated)
+    assert result.returncode == 0, result.stderr
+    assert snr_db(soundfile.read(SPEECH)[0], soundfile.read(out)[0]) > 35
+    assert json.loads(result.stdout)["carrier_offset"] == pytest.approx(-36600, abs=100)
+    assert air.settings()["tx VGA"] == air.settings()["tx AMP"] == "0"
+
+
+@pytest.mark.parametrize("radio", [USRP, SOAPY], ids=["uhd", "soapy"])
+def test_an_overflow_keeps_the_timeline(air, tmp_path, monkeypatch, radio):
+    monkeypatch.setenv("VIRTUAL_RADIO_OVERFLOW", "0.5")
+    sent, out = 0.1 * white(40 * 1024), tmp_path / "out.wav"
+    soundfile.write(tmp_path / "in.wav", sent, 48000)
+    result = command(
+        "loopback", tmp_path / "in.wav", "-o", out, *TUNED, *radio, prefix=air.isolated
+    )
+    assert result.returncode == 0, result.stderr
+    pairs = zip(sent.reshape(40, -1), soundfile.read(out)[0].reshape(40, -1), strict=True)
+    # 50 ms are dropped, which ruin two frames and touch up to four.
+    assert sum(snr_db(*pair) < 30 for pair in pairs) in (2, 3, 4)
+
+
+def start(air, *arguments):
+    words = [*air.isolated, PROGRAM, *map(str, arguments)]
+    return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def test_tx_and_rx_run_apart_with_their_settings(air, tmp_path):
+    out = tmp_path / "out.wav"
+    with start(air, "rx", "-o", out, *HACKRF, *TUNED, "--gain", 40, "--timeout", 30) as listening:
+        sending = ["tx", SPEECH, *USRP, *TUNED, "--gain", 10, "--antenna", "TX/RX", "--rate", "4M"]
+        assert command(*sending, prefix=air.isolated).returncode == 0
+        assert listening.wait(60) == 0
+    assert snr_db(soundfile.read(SPEECH)[0], soundfile.read(out)[0]) > 35
+    expected = {"tx rate": "4000000", "tx frequency": "914760000", "tx antenna": "TX/RX"}
+    expected |= {"rx rate": "8000000", "rx LNA": "16", "rx VGA": "24", "rx AMP": "0"}
+    assert air.settings().items() >= expected.items()
+
+
+def test_ctrl_c_stops_the_transmitter_and_leaves_a_valid_file(air, tmp_path):
+    sent, out = 0.1 * white(10_000_000), tmp_path / "out.wav"
+    soundfile.write(tmp_path / "in.wav", sent, 48000)
+    with (
+        start(air, "rx", "-o", out, *SOAPY, *TUNED) as listening,
+        start(air, "tx", tmp_path / "in.wav", *SOAPY, *TUNED) as sending,
+    ):
+        try:
+            deadline = time.monotonic() + 60
+            while sum(path.stat().st_size for path in tmp_path.glob(".dftcodes*")) < 20_000:
+                assert time.monotonic() < deadline
+                time.sleep(0.05)
+            assert air.is_busy()
+        finally:
+            for process in (sending, listening):
+                process.send_signal(signal.SIGINT)
+        assert (sending.wait(30), listening.wait(30)) == (130, 0)
+    assert not air.is_busy()
+    received = soundfile.read(out)[0]
+    assert snr_db(sent[:8192], received[:8192]) > 35
+
+
+def test_the_sound_card_can_be_sent(air, tmp_path, monkeypatch):
+    spoken = (0.1 * 2**31 * white(48_000)).astype("<i4")
+    spoken.tofile(tmp_path / "spoken.raw")
+    (tmp_path / ".asoundrc").write_text(
+        f'pcm.tape {{ type file slave.pcm null file "/dev/null" infile "{tmp_path}/spoken.raw" }}'
+    )
+    monkeypatch.setenv("HOME", str(tmp_path))
+    out = tmp_path / "out.wav"
+    with start(air, "tx", "--sound-card", "tape", *SOAPY, *TUNED) as sending:
+        try:
+            deadline = time.monotonic() + 60
+            while not air.path.exists() or air.path.stat().st_size < 1_500_000:
+                assert time.monotonic() < deadline and sending.poll() is None
+                time.sleep(0.01)
+        finally:
+            sending.send_signal(signal.SIGINT)
+        assert sending.wait(30) == 0
+    command("rx", "-o", out, *SOAPY, *TUNED, "--timeout", 2, prefix=air.isolated)
+    assert snr_db(spoken[:10_000] / 2**31, soundfile.read(out)[0][:10_000]) > 35
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["tx", SPEECH, *HACKRF], "needs --frequency"),
+        (["loopback", *USRP], "needs --frequency"),
+        (["loopback", *HACKRF, *TUNED], "half duplex"),
+        (["loopback", "--radio", "soapy", "--device", "driver=hackrf", *TUNED], "half duplex"),
+        (["tx", SPEECH, *HACKRF, *TUNED, "--gain", 60], "0 to 47 dB"),
+        (["tx", SPEECH, *SOAPY, *TUNED, "--antenna", "dish"], "RX2"),
+        (["tx", SPEECH, *SOAPY, "--frequency", "9G"], "cannot tune"),
+        (["tx", SPEECH, *HACKRF, *TUNED, "--rate", "2.5M"], "rate"),
+        (["tx", SPEECH, "--radio", "soapy", *TUNED], "driver="),
+        (["tx", "--sound-card", *SOAPY, *TUNED, "--channels", 2], "--symbol-rate 120000"),
+    ],
+)
+def test_unsafe_or_impossible_settings_send_nothing(air, arguments, cause):
+    assert_refused(command(*arguments, prefix=air.isolated), cause)
+    assert not air.path.exists()
+
+
+@pytest.mark.parametrize(
+    ("radio", "advice"),
+    [(USRP, "uhd_find_devices"), (HACKRF, "soapysdr-module-hackrf"), (SOAPY, "SoapySDRUtil")],
+)
+def test_a_missing_radio_gives_one_line_of_advice(air, monkeypatch, radio, advice):
+    monkeypatch.delenv("SOAPY_SDR_PLUGIN_PATH")
+    assert_refused(command("tx", SPEECH, *radio, *TUNED, prefix=air.isolated), advice)
