@@ -26,11 +26,8 @@ def field(request):
 class Air:
     """What the virtual radio leaves on disk."""
 
-    # Device discovery broadcasts, so whatever opens a radio runs without a network.
-    isolated = ("unshare", "-n" if os.geteuid() == 0 else "-rn")
-
-    def __init__(self, path):
-        self.path = path
+    def __init__(self, path, isolated):
+        self.path, self.isolated = path, isolated
 
     def is_busy(self):
         return self.path.with_suffix(".busy").exists()
@@ -41,12 +38,19 @@ class Air:
 
 
 @pytest.fixture
-def air(tmp_path, monkeypatch):
-    if subprocess.run([*Air.isolated, "true"], capture_output=True).returncode:
+def no_network():
+    """A command's prefix. Whatever opens a radio needs it, as device discovery broadcasts."""
+    prefix = ("unshare", "-n" if os.geteuid() == 0 else "-rn")
+    if subprocess.run([*prefix, "true"], capture_output=True).returncode:
         pytest.skip("unshare is refused here, and a test must not be able to reach the network")
+    return prefix
+
+
+@pytest.fixture
+def air(tmp_path, monkeypatch, no_network):
     # An installed driver would win over the virtual one of its name, and reach a real radio.
     monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path))
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(ROOT / "build/tests/native/soapy"))
     monkeypatch.setenv("VIRTUAL_RADIO_AIR", str(tmp_path / "air"))
     monkeypatch.setenv("VIRTUAL_RADIO_PPM", "40")
-    return Air(tmp_path / "air")
+    return Air(tmp_path / "air", no_network)

@@ -9,10 +9,10 @@ from typing import NoReturn
 from gnuradio import gr
 
 from .._native import __version__
-from . import loopback, rx, tx
+from . import loopback, reproduce, rx, simulate, tx
 from .console import INTERRUPTED, one_line
 
-_COMMANDS = {"loopback": loopback, "tx": tx, "rx": rx}
+_COMMANDS = {"loopback": loopback, "tx": tx, "rx": rx, "simulate": simulate, "reproduce": reproduce}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -22,7 +22,7 @@ _capsule = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p,
 )
 
 
-def _run(coder: fec.generic_encoder | fec.generic_decoder, data: Array, size: int) -> Array:
+def run_coder(coder: fec.generic_encoder | fec.generic_decoder, data: Array, size: int) -> Array:
     # gr-fec's coders take bare pointers, which reach them from Python as capsules.
     out = np.zeros(size, np.uint8)
     coder.generic_work(*(_capsule(array.ctypes.data, None, None) for array in (data, out)))
@@ -38,7 +38,7 @@ class HeaderCode:
 
     def encode(self, header: bytes) -> Array:
         """QPSK symbols of unit power."""
-        coded = _run(self._encoder, np.unpackbits(np.frombuffer(header, np.uint8)), _CODED_BITS)
+        coded = run_coder(self._encoder, np.unpackbits(np.frombuffer(header, np.uint8)), _CODED_BITS)
         signs = np.full(_SLOTS, -1.0)
         signs[_SLOT_OF_BIT] = 2.0 * coded - 1
         return (signs * _SCRAMBLER).view(complex) / np.sqrt(2)
@@ -47,4 +47,4 @@ class HeaderCode:
         """A symbol of zero counts as erased."""
         soft = (symbols.astype(complex).view(float) * _SCRAMBLER)[_SLOT_OF_BIT]
         levels = np.clip(128 + 56 * soft, 0, 255).astype(np.uint8)
-        return np.packbits(_run(self._decoder, levels, _BITS)).tobytes()
+        return np.packbits(run_coder(self._decoder, levels, _BITS)).tobytes()
