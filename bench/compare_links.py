@@ -29,10 +29,10 @@ SWEEPS = {
 }
 # For each number of payload symbols a sample: the bits of a rail, and of a sample.
 REED_SOLOMON = {
-    1: [(2, 3), (3, 4), (3, 5), (4, 5), (4, 6), (4, 7), (5, 7), (5, 8)],
+    1: [(2, 3), (3, 4), (3, 5), (4, 5), (4, 6), (4, 7), (5, 8)],
     4: [(1, 6), (2, 8), (2, 12), (3, 14), (3, 18), (4, 23)],
 }
-CONVOLUTIONAL = {1: [2, 3, 4], 4: [1, 2, 3, 4]}
+CONVOLUTIONAL = {1: [2, 3], 4: [1, 2, 3]}
 
 
 def carry(impairments: Impairments, payloads: np.ndarray) -> np.ndarray:
@@ -61,10 +61,10 @@ def measure(width: int, impairments: Impairments) -> dict[str, float]:
     }
     for rail, bits in REED_SOLOMON[width]:
         name = f"PCM {bits} bits, Reed-Solomon, {4**rail}-QAM"
-        ways[name] = partial(schemes.reed_solomon, rail_bits=rail, bits=bits)
+        ways[name] = partial(schemes.reed_solomon, weights=gains, rail_bits=rail, bits=bits)
     for rail in CONVOLUTIONAL[width]:
         name = f"PCM {rail * width} bits, convolutional, {4**rail}-QAM"
-        ways[name] = partial(schemes.convolutional, rail_bits=rail)
+        ways[name] = partial(schemes.convolutional, weights=gains, rail_bits=rail)
     results = {}
     for name, way in ways.items():
         error = frames - gains * way(frames / gains, partial(carry, impairments))
@@ -75,8 +75,13 @@ def measure(width: int, impairments: Impairments) -> dict[str, float]:
 def curves(points: list[dict[str, float]], usual: dict[str, float]) -> dict[str, list]:
     digital = [name for name in usual if name.startswith("PCM")]
     tuned = max(digital, key=usual.get)
-    shown = {name: [point[name] for point in points] for name in ("analog", "quantized", "repetition", tuned)}
-    return shown | {"PCM, retuned at each point": [max(map(point.get, digital)) for point in points]}
+    shown = {
+        name: [point[name] for point in points]
+        for name in ("analog", "quantized", "repetition", tuned)
+    }
+    return shown | {
+        "PCM, retuned at each point": [max(map(point.get, digital)) for point in points]
+    }
 
 
 def main() -> None:
@@ -91,7 +96,7 @@ def main() -> None:
         for panel, (label, sweep) in zip(panels, SWEEPS.items(), strict=True):
             shown = curves([results[each] for each in sweep.values()], results[Impairments()])
             bound = [uses * 10 * np.log10(1 + 10 ** (each.snr / 10)) for each in sweep.values()]
-            print(f"\n{width} payload symbols a sample\n\n| {label} |", *(f"{x} |" for x in sweep))
+            print(f"\nPayload symbols a sample: {width}\n\n| {label} |", *(f"{x} |" for x in sweep))
             print("| --- " * (len(sweep) + 1) + "|")
             for name, values in (shown | {"Shannon bound": bound}).items():
                 print(f"| {name} |", *(f"{value:.1f} |" for value in values), flush=True)

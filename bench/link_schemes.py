@@ -41,15 +41,25 @@ def repetition(frames: np.ndarray, carry: Carry, noise: float) -> np.ndarray:
     return np.sqrt(2) * estimate.view(float)
 
 
-def _best_quantizer(frames: np.ndarray, bits: int) -> dft.Quantizer:
-    candidates = [dft.Quantizer(bits, span / 2**bits) for span in np.arange(3, 14, 0.5)]
-    return min(candidates, key=lambda quantizer: np.mean((quantizer(frames) - frames) ** 2))
+def _pcm(frames: np.ndarray, weights: np.ndarray, bits: int, send_bits: Carry) -> np.ndarray:
+    """With the range and the companding that suit this very recording best."""
 
+    def error(choice: tuple[float, dft.Quantizer]) -> float:
+        bend, quantizer = choice
+        back = np.sinh(quantizer(np.arcsinh(bend * frames))) / bend
+        return np.sum((weights * (back - frames)) ** 2)
 
-def _pcm(frames: np.ndarray, bits: int, send_bits: Carry) -> np.ndarray:
-    quantizer = _best_quantizer(frames, bits)
-    sent = qam.split_digits(quantizer.indices(frames), bits, 1).reshape(len(frames), -1)
-    return quantizer.values(qam.join_digits(send_bits(sent), bits, 1)).reshape(frames.shape)
+    choices = [
+        (bend, dft.Quantizer(bits, 2 * np.arcsinh(bend * peak) / 2**bits))
+        for bend in (0.01, 0.5, 1, 2)
+        for peak in np.geomspace(1.5, 16, 14)
+    ]
+    bend, quantizer = min(choices, key=error)
+    indices = quantizer.indices(np.arcsinh(bend * frames))
+    received = send_bits(qam.split_digits(indices, bits, 1).reshape(len(frames), -1))
+    return (
+        np.sinh(quantizer.values(qam.join_digits(received, bits, 1))).reshape(frames.shape) / bend
+    )
 
 
 def _to_symbols(bits: np.ndarray, rail_bits: int) -> np.ndarray:
@@ -64,12 +74,16 @@ def _scrambler(count: int) -> np.ndarray:
 
 def _through_block(block: gr.basic_block, words: np.ndarray, size: int) -> np.ndarray:
     graph, sink = gr.top_block(), blocks.vector_sink_b(size)
-    graph.connect(blocks.vector_source_b(words.ravel().tolist(), False, words.shape[-1]), block, sink)
+    graph.connect(
+        blocks.vector_source_b(words.ravel().tolist(), False, words.shape[-1]), block, sink
+    )
     graph.run()
     return np.reshape(sink.data(), (*words.shape[:-1], size)).astype(np.uint8)
 
 
-def reed_solomon(frames: np.ndarray, carry: Carry, rail_bits: int, bits: int) -> np.ndarray:
+def reed_solomon(
+    frames: np.ndarray, carry: Carry, weights: np.ndarray, rail_bits: int, bits: int
+) -> np.ndarray:
     """PCM in interleaved words of 255 bytes, with all the parity that the frame has room for."""
     k = -(-frames.shape[1] * bits // (8 * rail_bits))
     settings = (2, 8, 0x11D, 255, k, (255 - k) // 2, 0, 1)
@@ -79,14 +93,16 @@ def reed_solomon(frames: np.ndarray, carry: Carry, rail_bits: int, bits: int) ->
         data = np.packbits(padded, axis=1).reshape(len(sent), rail_bits, k)
         words = _through_block(dtv.dvbt_reed_solomon_enc(*settings), data, 255)
         stream = np.pad(words, ((0, 0), (0, 0), (0, 1))).transpose(0, 2, 1).reshape(len(sent), -1)
-        digits = qam.demodulate(carry(_to_symbols(np.unpackbits(stream, axis=1), rail_bits)), rail_bits)
+        digits = qam.demodulate(
+            carry(_to_symbols(np.unpackbits(stream, axis=1), rail_bits)), rail_bits
+        )
         heard = qam.split_digits(digits, rail_bits, 1).reshape(len(sent), -1)
         stream = np.packbits(heard ^ _scrambler(heard.shape[1]), axis=1)
         words = stream.reshape(len(sent), 256, -1).transpose(0, 2, 1)[..., :255]
         data = _through_block(dtv.dvbt_reed_solomon_dec(*settings), words, k)
         return np.unpackbits(data.reshape(len(sent), -1), axis=1)[:, : sent.shape[1]]
 
-    return _pcm(frames, bits, send)
+    return _pcm(frames, weights, bits, send)
 
 
 def _soft_bits(symbols: np.ndarray, rail_bits: int) -> np.ndarray:
@@ -102,7 +118,9 @@ def _soft_bits(symbols: np.ndarray, rail_bits: int) -> np.ndarray:
     return (np.clip(np.stack(soft, axis=-1), -1.5, 1.5) * inside).reshape(len(symbols), -1)
 
 
-def convolutional(frames: np.ndarray, carry: Carry, rail_bits: int) -> np.ndarray:
+def convolutional(
+    frames: np.ndarray, carry: Carry, weights: np.ndarray, rail_bits: int
+) -> np.ndarray:
     """PCM under the rate 1/2, constraint length 7 code, interleaved, with soft decisions."""
     size = PAYLOAD_SYMBOLS * rail_bits
     # Ending the trellis takes 12 coded bits more than fit, so that many are punctured.
@@ -115,6 +133,8 @@ def convolutional(frames: np.ndarray, carry: Carry, rail_bits: int) -> np.ndarra
         soft = np.zeros(coded.shape)
         heard = _soft_bits(carry(_to_symbols(coded[:, order], rail_bits)), rail_bits)
         soft[:, order] = heard * (1 - 2 * _scrambler(2 * size))
-        return np.array([run_coder(decoder, row, size) for row in (128 + 50 * soft).astype(np.uint8)])
+        return np.array(
+            [run_coder(decoder, row, size) for row in (128 + 50 * soft).astype(np.uint8)]
+        )
 
-    return _pcm(frames, size // frames.shape[1], send)
+    return _pcm(frames, weights, size // frames.shape[1], send)

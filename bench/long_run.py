@@ -35,4 +35,4 @@ def loop_back(minutes: int, folder: Path) -> tuple[float, float]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         short, long = (loop_back(minutes, Path(scratch)) for minutes in (1, 10))
-    print(f"ten times as long: {long[0] / short[0]:.1f}x the time, {long[1] / short[1]:.2f}x the memory")
+    print(f"ten times as long: {long[0] / short[0]:.1f}x time, {long[1] / short[1]:.2f}x memory")

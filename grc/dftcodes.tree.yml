@@ -4,7 +4,12 @@
   - dftcodes_encoder
   - dftcodes_decoder
   - dftcodes_quantizer
-- Channels:
+- Side Information:
+  - variable_dftcodes_side_coder
+  - dftcodes_side_encoder
+  - dftcodes_side_decoder
+- Sources and Channels:
+  - dftcodes_gauss_markov_source
   - dftcodes_impulsive_channel
 - Radio Link:
   - dftcodes_transmitter

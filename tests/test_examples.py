@@ -67,6 +67,19 @@ def test_the_hackrf_examples_talk_to_each_other(air, tmp_path):
     assert snr_db(speech()[:30_000], received) > 35
 
 
+@pytest.mark.parametrize("name", ["syndrome_coding", "parity_coding", "joint_coding"])
+def test_each_distributed_scheme_beats_its_side_information(tmp_path, name):
+    received = tapped(name, "decoder", tmp_path, impulse_rate=0.03)
+    assert snr_db(dft.gauss_markov(30_000, 0.9), received) > -10 * np.log10(0.03) + 9
+
+
+def test_rate_adaptation_works_between_two_processes():
+    result = python(ROOT / "examples/rate_adaptation.py")
+    assert result.returncode == 0, result.stderr
+    fixed, adaptive = map(float, re.findall(r"(-?[\d.]+) dB", result.stdout))
+    assert adaptive < fixed - 2
+
+
 def test_a_transmitting_example_needs_a_frequency(air, tmp_path):
     script = compiled(ROOT / "examples/hackrf_transmitter.grc", tmp_path)
     result = python(script, prefix=air.isolated)
@@ -93,6 +106,12 @@ GOOD = [
     ("dftcodes_decoder", {"method": "extended", "extra": "2", "mask": "True", "diagnostics": "4"}),
     ("dftcodes_decoder", {"method": "linear", "erasure_method": "bert", "mask": "True"}),
     ("dftcodes_decoder", {"method": "pgz", "count_rule": "singular-values", "positions": "[1, 2]"}),
+    (
+        "variable_dftcodes_side_coder",
+        {"scheme": "parity", "channel_noise": "0", "punctured": "[1]"},
+    ),
+    ("dftcodes_side_encoder", {"packed": "True", "history": "1000"}),
+    ("dftcodes_side_decoder", {"packed": "True", "diagnostics": "3"}),
     ("dftcodes_quantizer", {"type": "complex", "indices": "True"}),
     ("dftcodes_impulsive_channel", {"timing": "counted", "shape": "fixed", "marks": "True"}),
     ("dftcodes_transmitter", {"mode": "quantized", "bits": "4", "radio_rate": "1e6"}),
@@ -103,6 +122,7 @@ BAD = [
     ("dftcodes_encoder", {"type": "complex"}, "Type must match"),
     ("dftcodes_decoder", {"method": "music", "code": SPREAD}, "needs a BCH code"),
     ("dftcodes_decoder", {"impulse_rate": "2"}, "impulse_rate <= 1"),
+    ("variable_dftcodes_side_coder", {"max_extra": "9"}, "max_extra must be between"),
     ("dftcodes_quantizer", {"bits": "0"}, "bits <= 24"),
     ("dftcodes_impulsive_channel", {"noise_variance": "-1"}, "noise_variance >= 0"),
     ("dftcodes_receiver", {"radio_rate": "48000"}, "4 or more samples a symbol"),
@@ -139,7 +159,7 @@ def test_a_block_builds_with_the_ports_that_grc_shows(platform, key, parameters)
         eval(f"made.{callback}")
     for ports, side in ((block.active_sinks, "input"), (block.active_sources, "output")):
         sizes = {"float": 4, "int": 4, "complex": 8, "byte": 1}
-        for port in ports:
+        for port in (port for port in ports if port.domain == "stream"):
             real_size = getattr(made, f"{side}_signature")().sizeof_stream_item(int(port.key))
             assert real_size == sizes[port.dtype] * port.vlen
 

@@ -41,11 +41,13 @@ PAPERS = ["pgz", "pgz-ls", "music", "extended", "generalized", "generalized-exte
 @pytest.mark.parametrize("row", LOCALIZATION, ids=lambda row: str(row[:4]))
 def test_localization_matches_an_independent_trial(row):
     code, errors, extra, ceqnr, papers, best = row
-    setup = ["--task", "side-information", "--correlation", 0.9, "--step", 0.25, "--shape", "fixed"]
+    setup = ["--task", "locate-syndrome", "--correlation", 0.9, "--step", 0.25, "--shape", "fixed"]
     setup += ["--code", code, "--errors", errors, "--ceqnr", ceqnr, "--words", 4000]
 
     def shares(methods, *extras):
-        return [each["word_rate"] for each in simulate(*setup, "--method", *methods, "--extra", *extras)]
+        return [
+            each["word_rate"] for each in simulate(*setup, "--method", *methods, "--extra", *extras)
+        ]
 
     assert shares(PAPERS[:3], 0) + shares(PAPERS[3:], extra) == pytest.approx(papers, abs=0.03)
     # Told nothing of the noise, the search takes the set that fits best, as the trial did.
@@ -56,9 +58,11 @@ def test_localization_matches_an_independent_trial(row):
 
 
 def test_knowing_the_noise_beats_the_best_fit():
-    setup = ["--task", "side-information", "--step", 0.25, "--shape", "fixed", "--ceqnr", 20]
+    setup = ["--task", "locate-syndrome", "--step", 0.25, "--shape", "fixed", "--ceqnr", 20]
     setup += ["--code", "11,5", "--errors", 3, "--words", 3000, "--statistics", "learnt", "known"]
-    best_fit, best, _, bayes = (row["word_rate"] for row in simulate(*setup, "--method", "exhaustive", "bayes"))
+    best_fit, best, _, bayes = (
+        row["word_rate"] for row in simulate(*setup, "--method", "exhaustive", "bayes")
+    )
     assert best > best_fit + 0.05
     assert bayes == pytest.approx(best, abs=0.02)
 
@@ -76,7 +80,7 @@ def test_intervals_cover_what_theory_gives():
     truths = {"mse": (1e-3 + 0.04) / 2, "word_rate": 0.96**10}
     for name, truth in truths.items():
         covered = np.mean([row[f"{name}_low"] <= truth <= row[f"{name}_high"] for row in rows])
-        assert 0.85 <= covered
+        assert covered >= 0.85
         assert rows[0][f"{name}_high"] < 1.5 * rows[0][name]
 
 
@@ -84,7 +88,9 @@ def test_the_interval_by_sample_covers_a_long_run():
     setup = ["--task", "locate", "--method", "music", "--errors", 4, "--snr", 20]
     truth = simulate(*setup, "--words", 60_000, "--seed", 99)[0]["sample_rate"]
     rows = [simulate(*setup, "--words", 200, "--seed", seed)[0] for seed in range(30)]
-    assert np.mean([row["sample_rate_low"] <= truth <= row["sample_rate_high"] for row in rows]) > 0.8
+    assert (
+        np.mean([row["sample_rate_low"] <= truth <= row["sample_rate_high"] for row in rows]) > 0.8
+    )
     assert rows[0]["sample_rate_high"] - rows[0]["sample_rate_low"] < 0.1
 
 
@@ -108,7 +114,9 @@ def test_a_dask_cluster_gives_the_same_numbers():
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_resumes(interruption):
     sweep, journal = [*SMALL[:-1], 150_000, "-o", "out.json"], Path("out.json.progress")
-    with subprocess.Popen([PROGRAM, "simulate", *map(str, sweep)], stderr=subprocess.DEVNULL) as first:
+    with subprocess.Popen(
+        [PROGRAM, "simulate", *map(str, sweep)], stderr=subprocess.DEVNULL
+    ) as first:
         while not journal.exists() or journal.read_text().count("\n") < 4:
             assert first.poll() is None
             time.sleep(0.005)
@@ -137,7 +145,8 @@ def test_the_example_file_gives_a_table_and_a_plot():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_file_as_people_type_it_equals_its_options(encoding):
-    text = '# für\r\nCode = " (10, 5) "\r\nMETHOD = ["MUSIC ", "bayes"]\r\nimpulse-rate = "0.1"\r\nwords = 1e2'
+    text = '# für\r\nCode = " (10, 5) "\r\nMETHOD = ["MUSIC ", "bayes"]\r\n'
+    text += 'impulse-rate = "0.1"\r\nwords = 1e2'
     Path("sweep.toml").write_bytes(text.encode(encoding))
     assert simulate("sweep.toml") == simulate(*SMALL[:5], "--impulse-rate", 0.1, "--words", 100)
 
@@ -159,7 +168,7 @@ def test_a_method_that_does_not_fit_is_left_out_with_the_reason():
         ("--snr 0:100:0", "first:last:step"),
         ("--snr 0:99:0.01 --impulse-rate 0.1 0.2", "limit is 10000"),
         ("--words 1e9 --code 1024,512", "limit is 1000000"),
-        ("--ceqnr 20", "give step"),
+        ("--ceqnr 20", "give step or bits"),
         ("--task locate", "needs errors"),
         ("--errors 2 --impulse-rate 0.1", "only one"),
         ("-o out.xls", ".csv or .json"),
@@ -185,13 +194,29 @@ def test_reproduce_draws_a_figure_in_which_bayes_holds_its_own(name):
     assert sorted(path.name for path in Path("figures").iterdir()) == [f"{name}.csv", f"{name}.png"]
     rates = {}
     for row in csv.DictReader(Path(f"figures/{name}.csv").read_text().splitlines()):
-        if row["method"] not in ("bayes", "exhaustive") or name != "generalized-6" or row["extra"] != "0":
+        if (
+            row["method"] not in ("bayes", "exhaustive")
+            or name != "generalized-6"
+            or row["extra"] != "0"
+        ):
             rates.setdefault(row["method"], []).append(float(row["word_rate"]))
     assert np.mean(rates["bayes"]) > max(map(np.mean, rates.values())) - 0.02
+
+
+@pytest.mark.parametrize("number", ["3.3", "3.6", "3.9", "4.4", "4.5", "A.3"])
+def test_reproduce_draws_the_distributed_coding_figures(number):
+    assert call("reproduce", f"distributed-{number}", "--words", 200).returncode == 0
+    rows = csv.DictReader(Path(f"figures/distributed-{number}.csv").read_text().splitlines())
+    errors = {"bayes": 0, "music": 0}
+    for row in rows:
+        errors[row["method"]] = errors.get(row["method"], 0) + float(row["mse"])
+    assert 0 < errors["bayes"] < (errors["music"] or 100 * errors["genie"])
+    assert Path(f"figures/distributed-{number}.png").stat().st_size > 10_000
 
 
 def test_reproduce_lists_its_figures_and_the_docs_show_them():
     listed = [line.split()[0] for line in call("reproduce").stdout.splitlines()]
     assert listed == list(FIGURES)
-    assert all(f"images/{name}.png" in (ROOT / "docs/papers.md").read_text() for name in listed)
+    docs = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    assert [name for name in listed if f"images/{name}.png" not in docs] == []
     assert_refused(call("reproduce", "figure-99"), "figure-99")

@@ -40,10 +40,11 @@ uint64_t samples_in(const pmt::pmt_t& value)
     return pmt::is_integer(value) ? std::clamp(pmt::to_long(value), 0L, 1L << 48) : 0;
 }
 
-word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, const word_tags& tags)
+word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, const word_tags& tags,
+                       const std::string& index_tag)
     : d_inputs(std::move(inputs)), d_outputs(std::move(outputs)),
       d_length_key(key_named(tags.length)), d_start_key(key_named(tags.start)),
-      d_needed(d_inputs.size(), 1)
+      d_index_key(key_named(index_tag)), d_needed(d_inputs.size(), 1)
 {
     int widest = 0;
     for (const port& output : d_outputs)
@@ -67,11 +68,32 @@ void word_block::forecast(int, gr_vector_int& required)
         required[0] = 1;
 }
 
-bool word_block::stream_ends_after(int available)
+int word_block::items_waiting(int input)
 {
-    const auto reader = detail()->input(0);
+    const auto reader = detail()->input(input);
     const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->done() && reader->items_available() == available;
+    return reader->items_available();
+}
+
+bool word_block::stream_ends_after(int input, int items)
+{
+    return detail()->input(input)->done() && items_waiting(input) == items;
+}
+
+//! Returns whether the tag shows input 0 to be out of step. If it is the next sample's, mends that.
+bool word_block::follow_index(const gr::tag_t& tag)
+{
+    const bool is_number = pmt::is_integer(tag.value) || pmt::is_uint64(tag.value);
+    if (tag.key != d_index_key || !is_number || tag.offset < d_followed_end)
+        return false;
+    const int64_t size = d_inputs[0].per_word, ahead = tag.offset - nitems_read(0);
+    const int64_t lead = int64_t(samples_in(tag.value) - d_words_done * size) - ahead;
+    if (ahead == 0) {
+        d_followed_end = tag.offset + 1;
+        d_missing_words = lead > 0 ? (lead + size - 1) / size : 0;
+        d_surplus_samples = d_missing_words * size - lead;
+    }
+    return lead != 0;
 }
 
 // The samples up to the next place where a word must start.
@@ -82,7 +104,7 @@ word_block::extent word_block::next_extent(int available)
     extent found{std::min(available, d_max_words * size), false, false};
     get_tags_in_range(d_tags, 0, first, first + found.samples);
     if (found.samples == available)
-        found.closed = stream_ends_after(available);
+        found.closed = stream_ends_after(0, available);
 
     const auto end_at = [&](uint64_t end, bool cut_short) {
         if (end > first && end - first <= uint64_t(found.samples))
@@ -92,7 +114,8 @@ word_block::extent word_block::next_extent(int available)
         const uint64_t length = tag.key == d_length_key ? samples_in(tag.value) : 0;
         if (length > 0 && tag.offset == first)
             d_packet_end = first + length;
-        else if (length > 0 || (tag.key == d_start_key && (tag.offset - first) % size))
+        else if (length > 0 || (tag.key == d_start_key && (tag.offset - first) % size) ||
+                 follow_index(tag))
             end_at(tag.offset, true);
     }
     end_at(d_packet_end, false);
@@ -123,7 +146,17 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
 {
     const int size = d_inputs[0].per_word;
     std::fill(d_needed.begin(), d_needed.end(), 1);
-    const extent next = next_extent(available[0]);
+    extent next{};
+    if (d_missing_words == 0 && d_surplus_samples == 0)
+        next = next_extent(available[0]);
+    if (d_missing_words > 0) {
+        next = {0, true, true};
+    } else if (d_surplus_samples > 0) {
+        const int dropped = int(std::min<uint64_t>(d_surplus_samples, available[0]));
+        d_surplus_samples -= dropped;
+        consume(0, dropped);
+        return 0;
+    }
     const bool is_short = next.samples < size;
     if (is_short && !next.closed) {
         d_needed[0] = next.samples + 1;
@@ -150,9 +183,14 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
                   0);
         d_padded_in.push_back(word.data());
     }
-    carry_tags(words * items(0), out.size());
-    process(
-        {is_short ? d_padded_in : in, out, words, words * items(0), is_short && next.cut_short});
+    run ready{is_short ? d_padded_in : in, out, words, words * items(0),
+              is_short && next.cut_short};
+    ready.words = words = settle(ready);
+    ready.samples = words * items(0);
+    carry_tags(ready.samples, out.size());
+    process(ready);
+    d_words_done += words;
+    d_missing_words -= d_missing_words > 0 ? words : 0;
 
     for (size_t i = 0; i < in.size(); ++i)
         consume(int(i), words * items(i));

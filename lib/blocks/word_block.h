@@ -43,14 +43,22 @@ protected:
         bool cut_short; //!< by a tag that says the words were out of step
     };
 
-    word_block(std::vector<port> inputs, std::vector<port> outputs, const word_tags& tags);
+    //! A tag with the key `index_tag` gives its sample's number. Words that it shows to be missing
+    //! are run without samples, and samples that came too often are dropped.
+    word_block(std::vector<port> inputs, std::vector<port> outputs, const word_tags& tags,
+               const std::string& index_tag = "");
 
+    //! How many of these words can be processed now. The others come again.
+    virtual int settle(const run& words) { return words.words; }
     virtual void process(const run& words) = 0;
     //! Sees each tag of the next run, `offset` samples into it. Returns whether to pass it on.
     virtual bool accept(const gr::tag_t&, int /* offset */) { return true; }
 
     //! The most words in one run.
     int max_words() const { return d_max_words; }
+    uint64_t words_done() const { return d_words_done; }
+    int items_waiting(int input);
+    bool stream_ends_after(int input, int items);
 
 private:
     struct extent {
@@ -60,14 +68,19 @@ private:
     };
 
     extent next_extent(int available);
-    bool stream_ends_after(int available);
+    bool follow_index(const gr::tag_t& tag);
     void carry_tags(int samples, size_t outputs);
 
     std::vector<port> d_inputs;
     std::vector<port> d_outputs;
     pmt::pmt_t d_length_key;
     pmt::pmt_t d_start_key;
+    pmt::pmt_t d_index_key;
     int d_max_words;
+    uint64_t d_words_done = 0;
+    uint64_t d_missing_words = 0;
+    uint64_t d_surplus_samples = 0;
+    uint64_t d_followed_end = 0; //!< index tags before this offset have had their effect
     uint64_t d_packet_end = 0;
     std::vector<int> d_needed;
     std::vector<gr::tag_t> d_tags;

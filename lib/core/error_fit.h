@@ -18,6 +18,7 @@ public:
 
     double operator()(const word<S>& received, const int* positions, const S* values, int count)
     {
+        d_latest = count == 0 ? received.checks : d_left.data();
         if (count == 0)
             return received.check_energy;
         for (int i = 0; i < count; ++i) {
@@ -30,8 +31,12 @@ public:
         return simd::energy(d_left.data(), d_space.width * parts<S>);
     }
 
+    //! The checks whose energy was measured last, planar.
+    const double* left() const { return d_latest; }
+
 private:
     const check_space& d_space;
+    const double* d_latest = nullptr;
     std::vector<const double*> d_vectors;
     std::vector<S> d_weights;
     aligned_array<double> d_left;

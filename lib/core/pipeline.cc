@@ -136,7 +136,12 @@ template <class T>
 void pipeline<S>::report(const decoder_buffers<T>& buffers, size_t index, int slot)
 {
     const int n = d_space.n;
-    std::copy_n(d_estimate.repaired.begin(), n, &d_repaired[slot * n]);
+    const std::vector<S>& decoded = d_estimate.is_shrunk ? d_estimate.shrunk : d_estimate.repaired;
+    std::copy_n(decoded.begin(), n, &d_repaired[slot * n]);
+    for (int p = 0; buffers.repaired && p < n; ++p)
+        buffers.repaired[index * n + p] = T(d_estimate.repaired[p] + d_revealed[slot * n + p]);
+    if (buffers.noise_variance)
+        buffers.noise_variance[index] = believed().noise;
     if (buffers.errors) {
         T* errors = buffers.errors + index * n;
         std::fill_n(errors, n, T{});

@@ -90,9 +90,13 @@ struct belief {
 
 template <class S>
 struct estimate {
-    explicit estimate(int n) : repaired(n), predicted(n), positions(n), values(n) {}
+    explicit estimate(int n) : repaired(n), shrunk(n), predicted(n), positions(n), values(n) {}
 
-    std::vector<S> repaired;       //!< its part in the code is the decoded word
+    std::vector<S> repaired; //!< the word without its errors, but with its noise
+    //! If `is_shrunk`, what to take the message from instead: drawn towards zero, as noise
+    //! warrants.
+    std::vector<S> shrunk;
+    bool is_shrunk = false;
     std::vector<double> predicted; //!< the error variance of each repaired sample
     int count = 0;                 //!< of errors, which are in `positions` and `values`
     std::vector<int> positions;
@@ -113,6 +117,7 @@ struct estimate {
         std::copy_n(received.samples, repaired.size(), repaired.begin());
         std::fill(predicted.begin(), predicted.end(), 0.0);
         count = 0;
+        is_shrunk = false;
     }
 };
 

@@ -1,5 +1,6 @@
 """DFT codes: Reed-Solomon codes over the real and complex numbers, for GNU Radio."""
 
+from . import analysis
 from ._channel import ImpulsiveChannel, Transmission
 from ._code import Code
 from ._decoder import Decoded, Decoder
@@ -11,6 +12,8 @@ from ._native import (
     decoder_methods,
     encoder_cc,
     encoder_ff,
+    gauss_markov,
+    gauss_markov_source_f,
     impulsive_channel_cc,
     impulsive_channel_ff,
     instruction_set,
@@ -20,6 +23,8 @@ from ._native import (
     use_instruction_set,
 )
 from ._quantizer import Quantizer
+from ._side_blocks import side_decoder_ff, side_encoder_ff
+from ._side_coder import ParityCoder, Recovered, SyndromeCoder
 from .link.receiver import receiver
 from .link.transmitter import transmitter
 
@@ -28,15 +33,21 @@ __all__ = [
     "Decoded",
     "Decoder",
     "ImpulsiveChannel",
+    "ParityCoder",
     "Quantizer",
+    "Recovered",
     "Statistics",
+    "SyndromeCoder",
     "Transmission",
     "__version__",
+    "analysis",
     "decoder_cc",
     "decoder_ff",
     "decoder_methods",
     "encoder_cc",
     "encoder_ff",
+    "gauss_markov",
+    "gauss_markov_source_f",
     "impulsive_channel_cc",
     "impulsive_channel_ff",
     "instruction_set",
@@ -44,6 +55,8 @@ __all__ = [
     "quantizer_cc",
     "quantizer_ff",
     "receiver",
+    "side_decoder_ff",
+    "side_encoder_ff",
     "transmitter",
     "use_instruction_set",
 ]

@@ -56,3 +56,10 @@ def whole_numbers(name: str, values: Iterable[Any]) -> list[int]:
     if not isinstance(values, Iterable) or isinstance(values, str):
         raise ValueError(f"{name} must be a list of whole numbers, not {values!r}")
     return [whole_number(f"each of {name}", value) for value in values]
+
+
+def as_mask(erased: ArrayLike, shape: tuple[int, ...]) -> Array:
+    mask = np.asarray(erased)
+    if mask.shape != shape or (mask.dtype != bool and not np.isin(mask, (0, 1)).all()):
+        raise ValueError(f"erased must be a mask of True and False with the shape {shape}")
+    return np.ascontiguousarray(mask, dtype=bool).view(np.uint8)

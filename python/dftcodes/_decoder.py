@@ -2,10 +2,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_samples, as_words, whole_number, whole_numbers, widened
+from ._arrays import Array, as_mask, as_samples, as_words, whole_number, whole_numbers, widened
 from ._code import Code
 from ._native import NativeDecoder, Statistics
 
@@ -93,7 +92,7 @@ class Decoder:
         """
         words = as_words("received", received, self._code.n, self._code.field)
         leading = words.shape[:-1]
-        mask = None if erased is None else _as_mask(erased, words.shape)
+        mask = None if erased is None else as_mask(erased, words.shape)
         samples = None if extra is None else widened(as_samples("extra", extra, "complex"))
         if samples is not None and (samples.ndim == 0 or samples.shape[:-1] != leading):
             raise ValueError(
@@ -128,10 +127,3 @@ class Decoder:
             self._by_extra[count] = self._make(extra=count)
         self._latest = native = self._by_extra[count]
         return native
-
-
-def _as_mask(erased: ArrayLike, shape: tuple[int, ...]) -> Array:
-    mask = np.asarray(erased)
-    if mask.shape != shape or (mask.dtype != bool and not np.isin(mask, (0, 1)).all()):
-        raise ValueError(f"erased must be a mask of True and False with the shape {shape}")
-    return np.ascontiguousarray(mask, dtype=bool).view(np.uint8)

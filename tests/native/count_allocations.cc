@@ -2,10 +2,12 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/dftcodes/binning_block.h>
 #include <gnuradio/dftcodes/channel_block.h>
 #include <gnuradio/dftcodes/decoder_block.h>
 #include <gnuradio/dftcodes/encoder_block.h>
 #include <gnuradio/dftcodes/quantizer_block.h>
+#include <gnuradio/dftcodes/side_decoder_block.h>
 
 #include <cstring>
 #include <iostream>
@@ -83,10 +85,23 @@ void report_all(const std::string& field)
     }
 }
 
+void report_side_coding(const std::string& scheme)
+{
+    const auto shared = std::make_shared<const code>(12, 7, "real", "bch", 1, true);
+    const auto binned = std::make_shared<binning>(shared, binning_options{scheme, 6, 0.1});
+    std::vector<float> samples(4200);
+    impulsive_channel({1e-3, 1, 0.05})
+        .transmit(samples.data(), samples.size(), samples.data(), nullptr);
+    report(scheme + "-encoder", binning_block::make(binned, true, 100), samples);
+    report(scheme + "-decoder", side_decoder_block::make(binned, {"bayes", 0.0}), samples);
+}
+
 } // namespace
 
 int main()
 {
+    report_side_coding("syndrome");
+    report_side_coding("parity");
     report_all<float>("real");
     report_all<gr_complex>("complex");
     std::cout << "everything 1 " << allocations << '\n';

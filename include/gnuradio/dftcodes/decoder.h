@@ -43,6 +43,8 @@ struct decoder_buffers {
     int32_t* count = nullptr;                    //!< 1 a word; erasures are not counted
     uint8_t* reliable = nullptr;                 //!< 1 a word
     float* predicted_error = nullptr;            //!< n a word: the variance of each repaired sample
+    T* repaired = nullptr; //!< n a word: without its errors and erasures, but with its noise
+    double* noise_variance = nullptr; //!< 1 a word: as believed after it
 };
 
 //! The names that `decoder_options::method` takes.

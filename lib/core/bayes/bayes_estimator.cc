@@ -250,11 +250,15 @@ double bayes_estimator<S>::mix_with_dense_noise(const word<S>& received, const b
     if (evidence < out.log_evidence - 25)
         return 0;
     const double share = 1 / (1 + std::exp(out.log_evidence - evidence));
+    // Of the errors, only their part in the checks can be known. d_meter has just measured it.
+    const double dense_part = 1 - believed.noise / noise;
     d_dense.reset(received);
     if (erased > 0)
         d_search.repair(d_dense.repaired.data(), d_dense.predicted.data());
     for (int p = 0; p < n; ++p) {
-        out.repaired[p] += share * ((1 - ridge) * d_dense.repaired[p] - out.repaired[p]);
+        out.shrunk[p] += share * ((1 - ridge) * d_dense.repaired[p] - out.shrunk[p]);
+        const S errors = dense_part * planar_at<S>(d_meter.left(), d_space.width, p);
+        out.repaired[p] += share * (d_dense.repaired[p] - errors - out.repaired[p]);
         out.predicted[p] += share * (d_dense.predicted[p] - out.predicted[p] +
                                      noise * (1 - ridge) * d_space.signal_dimension() / n);
     }
@@ -310,8 +314,9 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
     out.signal = (simd::energy(as_parts(out.repaired.data()), n * parts<S>) - out.residual) /
                      d_space.signal_dimension() -
                  model.noise;
-    for (S& sample : out.repaired)
-        sample *= 1 - model.ridge;
+    for (int p = 0; p < n; ++p)
+        out.shrunk[p] = out.repaired[p] * (1 - model.ridge);
+    out.is_shrunk = true;
 
     const bool explained = noise_explains<S>(out.residual, out.freedom, model.noise, 4.5);
     const double overload = kind == proposals::given ? 0 : overload_of(believed, d_space);

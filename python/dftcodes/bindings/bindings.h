@@ -23,6 +23,15 @@ inline size_t words_in(const py::array& array, size_t size)
     return array.size() / size;
 }
 
+//! Null for no array.
+template <class T>
+const T* data_of(const std::optional<flat<T>>& array, size_t size)
+{
+    if (array && size_t(array->size()) != size)
+        throw std::invalid_argument("the arrays do not hold the same number of words");
+    return array ? array->data() : nullptr;
+}
+
 template <class Work>
 void release_gil_for(Work work)
 {

@@ -7,14 +7,6 @@ namespace {
 using cplx = std::complex<double>;
 
 template <class T>
-const T* data_of(const std::optional<flat<T>>& array, size_t size)
-{
-    if (array && size_t(array->size()) != size)
-        throw std::invalid_argument("the arrays do not hold the same number of words");
-    return array ? array->data() : nullptr;
-}
-
-template <class T>
 py::tuple decode(decoder& self, const flat<T>& received, const std::optional<flat<uint8_t>>& erased,
                  const std::optional<flat<cplx>>& extra)
 {

@@ -2,7 +2,9 @@
 
 using binder = void(py::module_&);
 binder bind_simd, bind_code, bind_quantizer, bind_channel, bind_decoder, bind_encoder_block,
-    bind_quantizer_block, bind_channel_block, bind_decoder_block, bind_scheduler;
+    bind_quantizer_block, bind_channel_block, bind_decoder_block, bind_gauss_markov,
+    bind_gauss_markov_block, bind_binning, bind_side_decoder, bind_binning_block,
+    bind_side_decoder_block, bind_scheduler;
 
 PYBIND11_MODULE(_native, module)
 {
@@ -10,6 +12,8 @@ PYBIND11_MODULE(_native, module)
     module.attr("__version__") = DFTCODES_VERSION;
     for (binder* bind :
          {bind_simd, bind_code, bind_quantizer, bind_channel, bind_decoder, bind_encoder_block,
-          bind_quantizer_block, bind_channel_block, bind_decoder_block, bind_scheduler})
+          bind_quantizer_block, bind_channel_block, bind_decoder_block, bind_gauss_markov,
+          bind_gauss_markov_block, bind_binning, bind_side_decoder, bind_binning_block,
+          bind_side_decoder_block, bind_scheduler})
         bind(module);
 }

@@ -9,10 +9,18 @@ from typing import NoReturn
 from gnuradio import gr
 
 from .._native import __version__
-from . import loopback, reproduce, rx, simulate, tx
+from . import compress, design, loopback, reproduce, rx, simulate, tx
 from .console import INTERRUPTED, one_line
 
-_COMMANDS = {"loopback": loopback, "tx": tx, "rx": rx, "simulate": simulate, "reproduce": reproduce}
+_COMMANDS = {
+    "loopback": loopback,
+    "tx": tx,
+    "rx": rx,
+    "simulate": simulate,
+    "reproduce": reproduce,
+    "compress": compress,
+    "design": design,
+}
 
 
 class _Parser(argparse.ArgumentParser):

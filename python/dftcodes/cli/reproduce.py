@@ -11,26 +11,29 @@ from ..experiments.results import formatted
 from ..experiments.sweep import Sweep
 from .sweep_options import add_running, measure
 
-_WORDS = 2000
-
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help="or all; none lists the figures")
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("figures"), help="a folder (default figures)"
     )
-    add_running(parser, _WORDS)
+    add_running(parser, "as each figure needs")
 
 
 def run(options: argparse.Namespace) -> int:
     if not options.names:
-        print("\n".join(f"{name:15}{figure.title}" for name, figure in FIGURES.items()))
+        print("\n".join(f"{name:17}{figure.title}" for name, figure in FIGURES.items()))
         return 0
     for name in set(options.names) - {"all", *FIGURES}:
         raise ValueError(f"there is no figure {name!r}: `dftcodes reproduce` lists them")
     names = list(FIGURES if "all" in options.names else dict.fromkeys(options.names))
-    words = _WORDS if options.words is None else whole_number("words", options.words)
-    sweeps = {name: Sweep(FIGURES[name].points, words, options.seed or 0) for name in names}
+    words = None if options.words is None else whole_number("words", options.words)
+    sweeps = {
+        name: Sweep(
+            FIGURES[name].points, FIGURES[name].words if words is None else words, options.seed or 0
+        )
+        for name in names
+    }
     options.output.mkdir(parents=True, exist_ok=True)
     with Journal(options.output / "figures.progress") as journal:
         for name, sweep in sweeps.items():

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from .._output import Outputs
 from .._plotting import check_plot_name
+from ..experiments.batch import Batch
 from ..experiments.journal import Journal
 from ..experiments.plots import plot_sweep
 from ..experiments.point import SETTINGS
 from ..experiments.results import check_result_name, formatted
 from ..experiments.runner import possible_part
 from ..experiments.sweep import Sweep, make_sweep, read_settings
-from ..experiments.trials import Batch
 from .console import warn
 from .sweep_options import add_running, measure
 
@@ -57,4 +57,7 @@ def _journal_path(output: Path | None, sweep: Sweep) -> Path:
         return output.with_name(f"{output.name}.progress")
     folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "dftcodes")
     folder.mkdir(parents=True, exist_ok=True)
-    return folder / f"{Batch(sweep.points[-1], sweep.seed, len(sweep.points), sweep.words).key}.progress"
+    return (
+        folder
+        / f"{Batch(sweep.points[-1], sweep.seed, len(sweep.points), sweep.words).key}.progress"
+    )

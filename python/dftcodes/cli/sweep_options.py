@@ -9,10 +9,12 @@ from ..experiments.sweep import Sweep
 from .console import Progress
 
 
-def add_running(parser: argparse.ArgumentParser, usual_words: int) -> None:
+def add_running(parser: argparse.ArgumentParser, usual_words: int | str) -> None:
     parser.add_argument("--words", type=float, metavar="N", help=f"a point (default {usual_words})")
     parser.add_argument("--seed", type=int, metavar="N", help="(default 0)")
-    parser.add_argument("--jobs", type=int, metavar="N", help="batches at once (default: all cores)")
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="batches at once (default: all cores)"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 

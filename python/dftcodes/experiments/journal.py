@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from .trials import Tally
+from .batch import Tally
 
 _FIRST_LINE = b'{"dftcodes journal": 1}\n'
 

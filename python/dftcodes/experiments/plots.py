@@ -13,16 +13,28 @@ _LABELS = {
     "snr": "1 / noise variance (dB)",
     "ceqnr": "CEQNR (dB)",
     "word_rate": "words with every position right",
+    "count_rate": "words with the count right",
     "mse": "mean squared error",
+    "relative_mse": "error over the quantizer's noise",
 }
 _PAPER_METHODS = [name for name in decoder_methods() if name not in ("bayes", "exhaustive")]
 _MAX_LEGEND = 16
+_DASHES = ["-", "--", ":", "-.", (0, (8, 2)), (0, (1, 4))]
 
 
 def _varied(rows: list[Row]) -> list[str]:
     names = [name for name in SETTINGS if len({row[name] for row in rows}) > 1]
-    follows_ceqnr = any(row["ceqnr"] is not None for row in rows)
-    return [name for name in names if not (name == "impulse_variance" and follows_ceqnr)]
+    # A setting that only follows from others would split their curves.
+    for name, leaders in (
+        ("impulse_variance", ["ceqnr", "step"]),
+        ("step", ["task", "code", "bits", "correlation"]),
+    ):
+        combinations = {tuple(row[each] for each in leaders) for row in rows}
+        if len({tuple(row[each] for each in (name, *leaders)) for row in rows}) == len(
+            combinations
+        ):
+            names = [each for each in names if each != name]
+    return names
 
 
 def _style(method: str) -> dict[str, Any]:
@@ -43,7 +55,7 @@ def draw_curves(axes: Any, rows: list[Row], across: str, measure: str) -> None:
     for key, curve in curves.items():
         method = curve[0]["method"]
         style = _style(method) if "method" in others else {"marker": "."}
-        dashes = ["-", "--", ":", "-."][drawn.count(method) % 4 if "method" in others else 0]
+        dashes = _DASHES[drawn.count(method) % len(_DASHES) if "method" in others else 0]
         drawn.append(method)
         label = ", ".join(filter(None, map(_describe, others, key)))
         x = [row[across] for row in curve]
@@ -64,6 +76,8 @@ def _describe(name: str, value: Any) -> str:
         return {"exhaustive": "best possible", BOUND: "best possible (bound)"}.get(value, value)
     if name == "extra":
         return f"{value} extra" if value else ""
+    if name in ("task", "code"):
+        return f"({value})" if name == "code" else value
     return f"{name.replace('_', ' ')} {value:g}" if isinstance(value, float) else f"{name} {value}"
 
 
@@ -71,7 +85,14 @@ def add_legend(figure: Any, axes: Any) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if 1 < len(labels) <= _MAX_LEGEND:
         # Beside the last panel, where it hides no curve.
-        figure.axes[-1].legend(handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1), fontsize=9)
+        figure.axes[-1].legend(
+            handles,
+            labels,
+            loc="upper left",
+            bbox_to_anchor=(1.02, 1),
+            fontsize=9,
+            handlelength=3.5,
+        )
 
 
 def plot_sweep(rows: list[Row], path: Path) -> None:

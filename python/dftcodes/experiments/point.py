@@ -7,6 +7,9 @@ from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+from scipy import linalg
+
 from .._arrays import whole_number
 from .._channel import ImpulsiveChannel
 from .._code import Code
@@ -17,6 +20,8 @@ from .._quantizer import Quantizer
 BOUND = "bound"
 """Not a decoder: counts a word as located unless "bayes" finds a set that fits it better than the
 true one does. No search by fit can locate more."""
+
+SIDE_TASKS = ("syndrome", "parity", "joint")
 
 
 def _one_of(*choices: str) -> Callable[[Any], str]:
@@ -46,7 +51,9 @@ def code_named(name: str) -> Code:
     """From "n,k" and any of complex, spread, systematic and stride=S."""
     words = re.split(r"[\s,]+", name.strip(" ()"))
     if len(words) < 2 or not (words[0].isdecimal() and words[1].isdecimal()):
-        raise ValueError(f"must be like 17,9 or 64,32,spread or 16,8,complex,stride=3, not {name!r}")
+        raise ValueError(
+            f"must be like 17,9 or 64,32,spread or 16,8,complex,stride=3, not {name!r}"
+        )
     options: dict[str, Any] = {}
     for word in words[2:]:
         if word in ("real", "complex"):
@@ -69,7 +76,9 @@ def _code(value: Any) -> str:
     return name
 
 
-def _setting(default: Any, parse: Callable[[Any], Any], meaning: str, shapes_data: bool = True) -> Any:
+def _setting(
+    default: Any, parse: Callable[[Any], Any], meaning: str, shapes_data: bool = True
+) -> Any:
     return field(default=default, metadata={"parse": parse, "help": meaning, "data": shapes_data})
 
 
@@ -77,26 +86,35 @@ def _setting(default: Any, parse: Callable[[Any], Any], meaning: str, shapes_dat
 class Point:
     task: str = _setting(
         "decode",
-        _one_of("decode", "locate", "side-information"),
-        "decode; locate, with the count known; or side-information, the same from quantized "
-        "syndromes of a source",
+        _one_of("decode", "locate", "locate-syndrome", *SIDE_TASKS),
+        "decode; locate, with the count known; locate-syndrome, the same from a source's quantized "
+        "syndromes; or, against side information, syndrome, parity or joint",
     )
     code: str = _setting("17,9", _code, "such as 17,9 or 64,32,spread or 16,8,complex,stride=3")
     method: str = _setting("bayes", _one_of(*decoder_methods(), BOUND), "the decoder", False)
-    extra: int = _setting(0, _number(0, 1023, True), "extra syndrome samples", False)
+    extra: int = _setting(
+        0, _number(0, 1023, True), "extra syndrome samples; for syndrome, the most asked for", False
+    )
     statistics: str = _setting("known", _one_of("known", "learnt"), "known or learnt", False)
     count_rule: str = _setting(
         "threshold", _one_of("threshold", "singular-values"), "or singular-values", False
     )
     erasure_method: str = _setting(
-        "regularized", _one_of("regularized", "least-squares", "bert"), "least-squares or bert", False
+        "regularized",
+        _one_of("regularized", "least-squares", "bert"),
+        "least-squares or bert",
+        False,
     )
     correlation: float = _setting(0.0, _number(-0.9999, 0.9999), "of the unit Gauss-Markov source")
     snr: float | None = _setting(
         None, _number(-100, math.inf), "1 / noise variance in dB; 30 unless there is a quantizer"
     )
-    step: float | None = _setting(None, _number(1e-9, 1e9), "quantize with this step")
-    bits: int | None = _setting(None, _number(1, 24, True), "and saturate at this many bits")
+    step: float | None = _setting(
+        None, _number(1e-9, 1e9), "of the quantizer; with only bits, it spans 4 deviations"
+    )
+    bits: int | None = _setting(
+        None, _number(1, 24, True), "of the quantizer; with only step, it never saturates"
+    )
     impulse_variance: float = _setting(10.0, _number(0, 1e30), "for each sample hit")
     ceqnr: float | None = _setting(
         None, _number(-100, 300), "instead: the impulses' power over step^2 / 12, in dB"
@@ -109,9 +127,30 @@ class Point:
         "all", _one_of("all", "even", "odd"), "where errors fall and are looked for: or even, odd"
     )
     erasure_rate: float = _setting(0.0, _number(0, 1), "the share of samples lost")
+    background: float | None = _setting(
+        None, _number(0, 1e9), "instead of snr: the noise's deviation over the impulses'"
+    )
+
+    def __post_init__(self) -> None:
+        if self.bits and self.step is None:
+            object.__setattr__(self, "step", 8 * self._quantized_deviation() / 2**self.bits)
+
+    def _quantized_deviation(self) -> float:
+        code = self.coded_with
+        rows = code.parity_check.real if self.task.endswith("syndrome") else code.generator
+        if self.task in ("parity", "joint"):
+            rows = np.delete(rows, code.systematic_positions, axis=0)
+        covariance = linalg.toeplitz(self.correlation ** np.arange(rows.shape[1]))
+        return float(np.sqrt(np.mean(np.sum(rows @ covariance * rows.conj(), axis=1).real)))
+
+    @property
+    def coded_with(self) -> Code:
+        return code_named(self.code + ",systematic" * (self.task in ("parity", "joint")))
 
     @property
     def channel_noise(self) -> float:
+        if self.background is not None:
+            return self.background**2 * self.impulse_power
         if self.snr is None:
             return 0.0 if self.step else 1e-3
         return 10 ** (-self.snr / 10)
@@ -124,42 +163,65 @@ class Point:
 
     @property
     def allowed_positions(self) -> range:
-        return range(self.positions == "odd", code_named(self.code).n, 1 + (self.positions != "all"))
+        size = self.coded_with.k if self.task == "parity" else self.coded_with.n
+        return range(self.positions == "odd", size, 1 + (self.positions != "all"))
 
     def quantizer(self) -> Quantizer | None:
         return Quantizer(self.bits or 24, self.step) if self.step else None
 
     def impulses(self, seed: int) -> ImpulsiveChannel:
         """For the allowed positions alone."""
-        timing: dict[str, Any] = {"impulse_rate": self.impulse_rate, "burst_length": self.burst_length}
+        timing: dict[str, Any] = {
+            "impulse_rate": self.impulse_rate,
+            "burst_length": self.burst_length,
+        }
         if self.errors is not None:
             timing = {"errors_per_word": self.errors, "word_length": len(self.allowed_positions)}
         return ImpulsiveChannel(0, self.impulse_power, seed=seed, shape=self.shape, **timing)
 
+    def told(self, noise: float) -> tuple[float | None, float | None, float | None]:
+        """The statistics that the decoder is given."""
+        if self.statistics == "learnt":
+            return None, None, None
+        count, size = self.errors, len(self.allowed_positions)
+        return noise, self.impulse_power, self.impulse_rate if count is None else count / size
+
+    # One sweep holds methods to which a choice applies, and ones to which it does not.
+    @property
+    def _searches(self) -> bool:
+        return self.method in ("bayes", "genie", "exhaustive", BOUND)
+
+    @property
+    def used_count_rule(self) -> str:
+        return "threshold" if self._searches or self.method == "linear" else self.count_rule
+
     def decoder(self) -> Decoder:
-        code, allowed = code_named(self.code), self.allowed_positions
-        parts = 2 if code.field == "complex" or self.task == "side-information" else 1
+        code = self.coded_with
+        parts = 2 if code.field == "complex" or self.task == "locate-syndrome" else 1
         noise = self.channel_noise + parts * (self.step or 0) ** 2 / 12
-        rate = self.impulse_rate if self.errors is None else self.errors / len(allowed)
-        known = (noise, self.impulse_power, rate) if self.statistics == "known" else (None,) * 3
-        # One sweep holds methods to which these choices apply, and ones to which they do not.
-        searches = self.method in ("bayes", "genie", "exhaustive", BOUND)
         return Decoder(
             code,
             "bayes" if self.method == BOUND else self.method,
-            *known,
-            count_rule="threshold" if searches or self.method == "linear" else self.count_rule,
-            erasure_method="regularized" if searches else self.erasure_method,
-            positions=allowed,
+            *self.told(noise),
+            count_rule=self.used_count_rule,
+            erasure_method="regularized" if self._searches else self.erasure_method,
+            positions=self.allowed_positions,
         )
 
     def check(self) -> None:
         """Refuses settings that contradict each other, whatever the code and method."""
-        if self.step is None and (self.ceqnr is not None or self.bits is not None):
-            raise ValueError("ceqnr and bits need a quantizer: give step too")
+        if self.step is None and (self.ceqnr is not None or self.task in SIDE_TASKS):
+            raise ValueError(
+                "ceqnr and coding against side information need a quantizer: give step or bits"
+            )
+        if self.task in SIDE_TASKS and (self.positions, self.erasure_method) != (
+            "all",
+            "regularized",
+        ):
+            raise ValueError(f"the task {self.task} takes no positions or erasure-method")
         if self.errors is not None and self.burst_length > 1:
             raise ValueError("errors and burst-length exclude each other")
-        if self.task != "decode" and (self.errors is None or self.erasure_rate):
+        if self.task.startswith("locate") and (self.errors is None or self.erasure_rate):
             raise ValueError(f"the task {self.task} needs errors, the count, and takes no erasures")
 
 

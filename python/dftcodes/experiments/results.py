@@ -7,8 +7,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from .batch import Tally
 from .point import Point
-from .trials import Tally
 
 Row = dict[str, Any]
 
@@ -25,7 +25,7 @@ def summarize(point: Point, tallies: list[Tally]) -> Row:
     settings = vars(point) | {"impulse_variance": point.impulse_power}
     if point.errors is not None:
         settings["impulse_rate"] = None
-    if point.snr is None and point.channel_noise:
+    if point.snr is None and point.background is None and point.channel_noise:
         settings["snr"] = -10 * math.log10(point.channel_noise)
     if point.snr == math.inf:
         settings["snr"] = "inf"
@@ -33,9 +33,11 @@ def summarize(point: Point, tallies: list[Tally]) -> Row:
         **settings,
         "words": int(words),
         **_with_interval("word_rate", *_wilson(total["located"], words)),
+        **_with_interval("count_rate", *_wilson(total["counted"], words)),
         **_with_interval("sample_rate", *_share_of_errors(total)),
         **_with_interval("mse", mse, max(0, mse - spread), mse + spread),
         "snr_out": -10 * math.log10(mse) if mse else None,
+        "bits_per_sample": total["bits"] / words if "bits" in total else None,
         "reliable_but_wrong": _share(total, "reliable_gross", "reliable"),
         "good_but_flagged": _share(total, "good_flagged", "good"),
     }

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
+from .batch import Batch, Tally, run_batch
 from .journal import Journal
 from .point import Point
 from .results import Row, summarize
 from .sweep import Sweep
-from .trials import Batch, Tally, run_batch
 
 MAX_BATCHES = 1_000_000
 

@@ -1,6 +1,5 @@
 """Turns settings, from options or a TOML file, into the points of a sweep."""
 
-import codecs
 import difflib
 import math
 import tomllib
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._arrays import whole_number
+from .._text import decoded
 from .point import SETTINGS, Point
 
 MAX_POINTS = 10_000
@@ -36,24 +36,13 @@ def read_settings(path: Path) -> dict[str, Any]:
     if len(data) > _MAX_FILE_BYTES:
         raise ValueError(f"{path} is too large to be a sweep's settings")
     try:
-        table = tomllib.loads(_text(data))
+        table = tomllib.loads("\n".join(decoded(data).replace("\xa0", " ").splitlines()))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from error
     settings = {key.strip().lower().replace("-", "_"): value for key, value in table.items()}
     if len(settings) < len(table):
         raise ValueError(f"{path} gives one setting twice, in two spellings")
     return settings
-
-
-def _text(data: bytes) -> str:
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-32" if data.startswith(codecs.BOM_UTF32_LE) else "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    # Every name and value is ASCII, so bytes of a legacy code page can only be in comments.
-    text = data.decode(encoding, errors="replace").rstrip("\x1a").replace("\xa0", " ")
-    return "\n".join(text.splitlines())
 
 
 def make_sweep(settings: dict[str, Any]) -> Sweep:
@@ -66,8 +55,10 @@ def make_sweep(settings: dict[str, Any]) -> Sweep:
             axes[name] = _values(name, given)
         else:
             close = difflib.get_close_matches(name, [*SETTINGS, "words", "seed"], 1)
-            raise ValueError(f"{name!r} is not a setting" + (f": is it {close[0]}?" if close else ""))
-    for pair in (("ceqnr", "impulse_variance"), ("errors", "impulse_rate")):
+            raise ValueError(
+                f"{name!r} is not a setting" + (f": is it {close[0]}?" if close else "")
+            )
+    for pair in (("ceqnr", "impulse_variance"), ("errors", "impulse_rate"), ("background", "snr")):
         if all(name in axes for name in pair):
             raise ValueError(f"{pair[0]} takes the place of {pair[1]}: give only one")
     if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:

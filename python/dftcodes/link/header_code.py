@@ -38,7 +38,9 @@ class HeaderCode:
 
     def encode(self, header: bytes) -> Array:
         """QPSK symbols of unit power."""
-        coded = run_coder(self._encoder, np.unpackbits(np.frombuffer(header, np.uint8)), _CODED_BITS)
+        coded = run_coder(
+            self._encoder, np.unpackbits(np.frombuffer(header, np.uint8)), _CODED_BITS
+        )
         signs = np.full(_SLOTS, -1.0)
         signs[_SLOT_OF_BIT] = 2.0 * coded - 1
         return (signs * _SCRAMBLER).view(complex) / np.sqrt(2)

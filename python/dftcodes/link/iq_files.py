@@ -16,6 +16,7 @@ import numpy as np
 from .._arrays import Array
 from .._native import __version__
 from .._output import Outputs
+from .._text import decoded
 from .resampling import Tuning
 
 # As SigMF names them. hackrf_transfer writes cs8, and rtl_sdr cu8.
@@ -115,7 +116,7 @@ class IqReader:
             text = file.read(_MAX_META_BYTES)
         name = f"the SigMF metadata of {self.paths[0]}"
         try:
-            meta = json.loads(_decoded(text), object_pairs_hook=_with_tidy_keys)
+            meta = json.loads(decoded(text), object_pairs_hook=_with_tidy_keys)
         except (ValueError, RecursionError) as error:
             raise ValueError(f"{name} is not valid JSON: {error}") from error
         fields = meta.get("global") if isinstance(meta, dict) else None
@@ -131,11 +132,6 @@ class IqReader:
             skipped = _number(captures[0], "core:header_bytes", name) or 0
             self._skipped_bytes = int(min(max(skipped, 0), _MAX_META_BYTES))
         return str(fields["core:datatype"]).strip().lower()
-
-
-def _decoded(text: bytes) -> str:
-    # Only descriptions can hold bytes of a legacy code page, and they are not used.
-    return text.decode(json.detect_encoding(text), errors="replace").strip().rstrip("\x1a")
 
 
 def _with_tidy_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
