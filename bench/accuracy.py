@@ -104,7 +104,8 @@ def stress() -> None:
 def side_information() -> None:
     row("code", "CEQNR", "side alone", "music", "bayes", "genie", "adaptive", "its extra bits")
     for code, ceqnr in (("10,5", 20), ("10,5", 30), ("10,5", 40), ("12,5", 30)):
-        setup = f"simulate --task syndrome --code {code} --ceqnr {ceqnr} --bits 6 --correlation 0.9 --words 1e5"
+        setup = f"simulate --task syndrome --code {code} --ceqnr {ceqnr}"
+        setup += " --bits 6 --correlation 0.9 --words 1e5"
         rows = (
             run(f"{setup} --method linear music bayes genie")["rows"]
             + run(f"{setup} --extra 2")["rows"]
