@@ -28,7 +28,7 @@ add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers
                     $<$<BOOL:${ENABLE_WERROR}>:-Werror>)
 # Parsing Eigen, pybind11 and GNU Radio once for many files makes the build twice as fast.
 set(CMAKE_UNITY_BUILD ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 20)
 
 add_subdirectory(lib)
 add_subdirectory(python/dftcodes)

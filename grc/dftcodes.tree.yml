@@ -8,9 +8,14 @@
   - variable_dftcodes_side_coder
   - dftcodes_side_encoder
   - dftcodes_side_decoder
+- Tandem Code:
+  - variable_dftcodes_tandem_code
+  - dftcodes_tandem_encoder
+  - dftcodes_tandem_decoder
 - Sources and Channels:
   - dftcodes_gauss_markov_source
   - dftcodes_impulsive_channel
+  - dftcodes_packet_loss
 - Radio Link:
   - dftcodes_transmitter
   - dftcodes_receiver

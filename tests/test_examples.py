@@ -73,6 +73,13 @@ def test_each_distributed_scheme_beats_its_side_information(tmp_path, name):
     assert snr_db(dft.gauss_markov(30_000, 0.9), received) > -10 * np.log10(0.03) + 9
 
 
+def test_the_tandem_code_carries_speech_through_packet_loss(tmp_path):
+    received = tapped("tandem_speech", "decoder", tmp_path, loss_rate=0.25)[
+        dft.TandemCode().delay :
+    ]
+    assert snr_db(speech()[: len(received)], received) > 50
+
+
 def test_rate_adaptation_works_between_two_processes():
     result = python(ROOT / "examples/rate_adaptation.py")
     assert result.returncode == 0, result.stderr
@@ -115,6 +122,14 @@ GOOD = [
     ("dftcodes_quantizer", {"type": "complex", "indices": "True"}),
     ("dftcodes_impulsive_channel", {"timing": "counted", "shape": "fixed", "marks": "True"}),
     ("dftcodes_transmitter", {"mode": "quantized", "bits": "4", "radio_rate": "1e6"}),
+    (
+        "dftcodes_tandem_decoder",
+        {"method": "pivoting", "impulses": "'music'", "mask": "True", "flags": "True"},
+    ),
+    (
+        "dftcodes_packet_loss",
+        {"type": "float", "timing": "bursts", "direction": "rows", "marks": "True"},
+    ),
 ]
 BAD = [
     ("variable_dftcodes_code", {"k": "64"}, "less than n"),
@@ -126,6 +141,8 @@ BAD = [
     ("dftcodes_quantizer", {"bits": "0"}, "bits <= 24"),
     ("dftcodes_impulsive_channel", {"noise_variance": "-1"}, "noise_variance >= 0"),
     ("dftcodes_receiver", {"radio_rate": "48000"}, "4 or more samples a symbol"),
+    ("variable_dftcodes_tandem_code", {"bands": "7"}, "n > bands > k"),
+    ("dftcodes_packet_loss", {"timing": "bursts", "loss_rate": "0.9"}, "too short"),
 ]
 
 

@@ -66,6 +66,12 @@ void word_block::forecast(int, gr_vector_int& required)
     std::copy_n(d_needed.begin(), required.size(), required.begin());
     if (detail()->input(0)->done())
         required[0] = 1;
+    if (!d_closing && stream_ends_after(0, 0)) {
+        d_closing = true;
+        d_missing_words = closing_words();
+    }
+    if (d_closing && d_missing_words > 0)
+        std::fill(required.begin(), required.end(), 0);
 }
 
 int word_block::items_waiting(int input)
@@ -134,6 +140,7 @@ void word_block::carry_tags(int samples, size_t outputs)
             const int per_word = d_outputs[i].per_word;
             gr::tag_t moved = tag;
             moved.offset = nitems_written(i) + offset / size * per_word;
+            moved.offset += int64_t(d_tag_delay) * per_word / d_outputs[0].per_word;
             if (length > 0)
                 moved.value = pmt::from_long(long((length + size - 1) / size) * per_word);
             add_item_tag(i, moved);
@@ -168,6 +175,8 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
         return is_short && d_inputs[i].per_sample ? next.samples : d_inputs[i].per_word;
     };
     for (size_t i = 1; i < in.size(); ++i) {
+        if (items(i) == 0)
+            continue;
         if (available[i] < items(i)) {
             d_needed[i] = items(i);
             return 0;

@@ -54,6 +54,11 @@ protected:
     //! Sees each tag of the next run, `offset` samples into it. Returns whether to pass it on.
     virtual bool accept(const gr::tag_t&, int /* offset */) { return true; }
 
+    //! How many words without samples to run once the stream has ended.
+    virtual uint64_t closing_words() { return 0; }
+    //! Moves tags later by this many items of output 0.
+    void delay_tags(int items) { d_tag_delay = items; }
+
     //! The most words in one run.
     int max_words() const { return d_max_words; }
     uint64_t words_done() const { return d_words_done; }
@@ -77,6 +82,8 @@ private:
     pmt::pmt_t d_start_key;
     pmt::pmt_t d_index_key;
     int d_max_words;
+    int d_tag_delay = 0;
+    bool d_closing = false;
     uint64_t d_words_done = 0;
     uint64_t d_missing_words = 0;
     uint64_t d_surplus_samples = 0;

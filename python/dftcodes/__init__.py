@@ -18,13 +18,21 @@ from ._native import (
     impulsive_channel_ff,
     instruction_set,
     instruction_sets,
+    packet_loss_cc,
+    packet_loss_ff,
     quantizer_cc,
     quantizer_ff,
+    tandem_decoder_cc,
+    tandem_decoder_cf,
+    tandem_encoder_cc,
+    tandem_encoder_fc,
     use_instruction_set,
 )
+from ._packet_loss import PacketLoss
 from ._quantizer import Quantizer
 from ._side_blocks import side_decoder_ff, side_encoder_ff
 from ._side_coder import ParityCoder, Recovered, SyndromeCoder
+from ._tandem import TandemCode, TandemDecoded
 from .link.receiver import receiver
 from .link.transmitter import transmitter
 
@@ -33,11 +41,14 @@ __all__ = [
     "Decoded",
     "Decoder",
     "ImpulsiveChannel",
+    "PacketLoss",
     "ParityCoder",
     "Quantizer",
     "Recovered",
     "Statistics",
     "SyndromeCoder",
+    "TandemCode",
+    "TandemDecoded",
     "Transmission",
     "__version__",
     "analysis",
@@ -52,11 +63,17 @@ __all__ = [
     "impulsive_channel_ff",
     "instruction_set",
     "instruction_sets",
+    "packet_loss_cc",
+    "packet_loss_ff",
     "quantizer_cc",
     "quantizer_ff",
     "receiver",
     "side_decoder_ff",
     "side_encoder_ff",
+    "tandem_decoder_cc",
+    "tandem_decoder_cf",
+    "tandem_encoder_cc",
+    "tandem_encoder_fc",
     "transmitter",
     "use_instruction_set",
 ]

@@ -232,3 +232,79 @@ class SideDecoderBlock(gr.block):
     ) -> None: ...
     def statistics(self) -> Statistics: ...
     def problem(self) -> str: ...
+
+class _LossOptions:
+    def __init__(
+        self,
+        loss_rate: float,
+        packet_length: int = 1,
+        *,
+        mean_burst: float | None = None,
+        rows: int | None = None,
+        seed: int = 0,
+    ) -> None: ...
+    def set_loss_rate(self, rate: float) -> None: ...
+
+class NativePacketLoss(_LossOptions):
+    def _draw(self, count: int, /) -> NDArray[np.uint8]: ...
+
+class packet_loss_ff(_LossOptions, gr.sync_block): ...
+class packet_loss_cc(_LossOptions, gr.sync_block): ...
+
+class NativeTandemCode:
+    n: int
+    bands: int
+    k: int
+    def __init__(self, n: int, bands: int, k: int, prototype: Sequence[float], /) -> None: ...
+    def _prototype(self) -> list[float]: ...
+    def _columns_for(self, samples: int, /) -> int: ...
+    def _encode(self, padded: NDArray[np.complex128], /) -> NDArray[np.complex128]: ...
+
+class TandemDecoder:
+    def __init__(
+        self,
+        code: NativeTandemCode,
+        noise_variance: float | None = None,
+        method: str = "joint",
+        **options: Any,
+    ) -> None: ...
+    def delay(self) -> int: ...
+    def decode(
+        self,
+        code: NativeTandemCode,
+        columns: NDArray[np.complex128],
+        erased: NDArray[np.uint8] | None,
+        /,
+    ) -> tuple[NDArray[Any], ...]: ...
+
+class _TandemEncoderBlock(gr.block):
+    def __init__(
+        self,
+        code: NativeTandemCode,
+        *,
+        length_tag: str = "packet_len",
+        start_tag: str = "word_start",
+    ) -> None: ...
+
+class _TandemDecoderBlock(gr.block):
+    def __init__(
+        self,
+        code: NativeTandemCode,
+        noise_variance: float | None = None,
+        method: str = "joint",
+        *,
+        impulses: str | None = None,
+        window: str = "hann",
+        window_length: int = 101,
+        window_position: int | None = None,
+        parity_bins: int | None = None,
+        split: bool = False,
+        length_tag: str = "packet_len",
+        start_tag: str = "word_start",
+    ) -> None: ...
+    def delay(self) -> int: ...
+
+class tandem_encoder_fc(_TandemEncoderBlock): ...
+class tandem_encoder_cc(_TandemEncoderBlock): ...
+class tandem_decoder_cf(_TandemDecoderBlock): ...
+class tandem_decoder_cc(_TandemDecoderBlock): ...

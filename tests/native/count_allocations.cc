@@ -6,8 +6,10 @@
 #include <gnuradio/dftcodes/channel_block.h>
 #include <gnuradio/dftcodes/decoder_block.h>
 #include <gnuradio/dftcodes/encoder_block.h>
+#include <gnuradio/dftcodes/packet_loss_block.h>
 #include <gnuradio/dftcodes/quantizer_block.h>
 #include <gnuradio/dftcodes/side_decoder_block.h>
+#include <gnuradio/dftcodes/tandem_block.h>
 
 #include <cstring>
 #include <iostream>
@@ -96,10 +98,27 @@ void report_side_coding(const std::string& scheme)
     report(scheme + "-decoder", side_decoder_block::make(binned, {"bayes", 0.0}), samples);
 }
 
+void report_tandem()
+{
+    std::vector<double> taps(101);
+    for (size_t i = 0; i < taps.size(); ++i)
+        taps[i] = std::exp(-std::pow((i - 50.0) / 8, 2));
+    const auto shared = std::make_shared<const tandem_code>(15, 10, 7, taps);
+    channel_options damage{1.0};
+    damage.erasure_rate = 0.3;
+    std::vector<gr_complex> samples(2100);
+    impulsive_channel(damage).transmit(samples.data(), samples.size(), samples.data(), nullptr);
+    report("packet-loss", packet_loss_cc::make({0.1}), samples);
+    report("tandem-encoder", tandem_encoder_cc::make(shared), samples);
+    for (const char* method : {"joint", "pivoting"})
+        report(method, tandem_decoder_cc::make(shared, {method, {}, "bayes"}), samples);
+}
+
 } // namespace
 
 int main()
 {
+    report_tandem();
     report_side_coding("syndrome");
     report_side_coding("parity");
     report_all<float>("real");

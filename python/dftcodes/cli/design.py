@@ -12,6 +12,7 @@ from .._plotting import check_plot_name, new_figure
 from ..experiments.point import SETTINGS, code_named
 from ..experiments.recommendation import rank_codes
 from ..experiments.sweep import make_sweep
+from . import design_tandem
 from .console import report
 
 _CHANNEL = ["snr", "impulse_variance", "impulse_rate", "burst_length", "erasure_rate"]
@@ -30,32 +31,37 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for name in _CHANNEL:
         usual = 30 if name == "snr" else SETTINGS[name].default
         group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=f"(default {usual})")
+    design_tandem.add_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    if (options.code is None) == (options.delay is None):
-        raise ValueError("give either a code, such as 10,5, or --delay to have one recommended")
-    fields: dict[str, Any] = {}
-    lines = []
+    if sum(given is not None for given in (options.code, options.delay, options.tandem)) != 1:
+        raise ValueError("give either a code, such as 10,5, or --tandem, or --delay for advice")
     with Outputs() as outputs:
         plot = options.plot and outputs.reserve(check_plot_name(options.plot))
-        if options.code is None:
-            given = {name: getattr(options, name) for name in _CHANNEL if getattr(options, name)}
-            ranked = rank_codes(
-                make_sweep(given).points[0], options.delay, options.rate, options.field
-            )
-            fields["candidates"] = [
-                {key: row[key] for key in ("code", "mse", "snr_out")} for row in ranked
-            ]
-            lines += [f"{row['code']:28} {row['snr_out'] or math.inf:5.1f} dB" for row in ranked]
-            lines += [f"recommended: {ranked[0]['code']}", ""]
-        name = make_sweep({"code": options.code or ranked[0]["code"]}).points[0].code
-        fields |= {"code": name, **_describe(code_named(name), code_named(f"{name},systematic"))}
-        if plot:
-            _draw(fields, plot)
+        fields, lines = (design_tandem.describe if options.tandem else _block_code)(options, plot)
         outputs.commit()
-    report(options.json, fields, lines + _as_text(fields))
+    report(options.json, fields, lines)
     return 0
+
+
+def _block_code(options: argparse.Namespace, plot: Path | None) -> tuple[dict[str, Any], list[str]]:
+    fields: dict[str, Any] = {}
+    lines, name = [], options.code
+    if options.delay is not None:
+        given = {name: getattr(options, name) for name in _CHANNEL if getattr(options, name)}
+        ranked = rank_codes(make_sweep(given).points[0], options.delay, options.rate, options.field)
+        name = ranked[0]["code"]
+        fields["candidates"] = [
+            {key: row[key] for key in ("code", "mse", "snr_out")} for row in ranked
+        ]
+        lines += [f"{row['code']:28} {row['snr_out'] or math.inf:5.1f} dB" for row in ranked]
+        lines += [f"recommended: {name}", ""]
+    name = make_sweep({"code": name}).points[0].code
+    fields |= {"code": name, **_describe(code_named(name), code_named(f"{name},systematic"))}
+    if plot:
+        _draw(fields, plot)
+    return fields, lines + _as_text(fields)
 
 
 def _describe(code: Code, systematic: Code) -> dict[str, Any]:

@@ -39,8 +39,9 @@ def run(options: argparse.Namespace) -> int:
         for name, sweep in sweeps.items():
             rows, figure = measure(options, sweep, journal), FIGURES[name]
             with Outputs() as outputs:
-                table = outputs.reserve(options.output / f"{name}.csv")
-                table.write_text(formatted(rows, sweep.seed, as_json=False))
+                if rows:
+                    table = outputs.reserve(options.output / f"{name}.csv")
+                    table.write_text(formatted(rows, sweep.seed, as_json=False))
                 plot = outputs.reserve(options.output / f"{name}.png")
                 figure.draw(figure.title, rows, sweep.seed, plot)
                 print("wrote", *outputs.commit())

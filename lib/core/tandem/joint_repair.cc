@@ -1,0 +1,131 @@
+// With P the projector on the code, the lost samples u of the next columns solve
+//     ((1 + loading) I - P_EE) u = P_ER y_R,
+// and those of the first column are kept. For one lost sample alone this is the least-squares fit
+// to the filterbank's syndrome (Zepeda 2006, section 2.4.1).
+#include "cholesky.h"
+#include "column_ring.h"
+
+namespace gr::dftcodes::core {
+namespace {
+
+class joint_repair : public column_repair
+{
+public:
+    static constexpr int max_unknowns = 480;
+
+    joint_repair(const tandem_code::tables& code, bool alone)
+        : d_code(code), d_alone(alone), d_solver(max_unknowns), d_unknowns(max_unknowns),
+          d_sides(max_unknowns), d_values(max_unknowns), d_unit(max_unknowns), d_phases(code.bands),
+          d_rows(code.mixing.transpose())
+    {
+    }
+
+    int reach() const override { return (d_alone ? 1 : 2) * d_code.span; }
+
+    void repair(column_ring& ring, int64_t number, const levels& near) override
+    {
+        const int own = ring[number].unknown_count;
+        list_unknowns(ring, number);
+        const double source_power = near.power * d_code.n / d_code.k;
+        double loading = std::max({near.noise / source_power, 1e-7, d_code.defect});
+        // Past the code's limit, the samples that the window leaves out are amplified without
+        // bound. More loading gives up on what cannot be known.
+        bool sane = false;
+        for (; !(sane = solve(loading, near.power)) && loading < 1; loading *= 30)
+            ring[number].doubtful = true;
+
+        for (int j = d_count - own; j < d_count; ++j) {
+            double variance = near.power;
+            if (sane) {
+                std::fill(&d_unit[j], d_unit.data() + d_count, 0.0);
+                d_unit[j] = 1;
+                d_solver.solve(d_unit.data(), j);
+                variance = loading * source_power * std::max(0.0, d_unit[j].real() - 1);
+            }
+            ring.fill(number, d_unknowns[j].row, sane ? d_values[j] : 0,
+                      std::min(variance, near.power));
+        }
+        for (int lag = -d_code.span; d_alone && lag <= d_code.span; ++lag)
+            ring[number].doubtful |=
+                lag ? ring[number + lag].received_count % d_code.n > 0 : own > 1;
+    }
+
+private:
+    struct unknown {
+        int64_t column;
+        int row;
+    };
+
+    // The latest first, so that the samples to keep end the factor, and their variances are cheap.
+    void list_unknowns(column_ring& ring, int64_t number)
+    {
+        int64_t last = number;
+        d_count = ring[number].unknown_count;
+        while (!d_alone && last < number + d_code.span &&
+               d_count + ring[last + 1].unknown_count <= max_unknowns)
+            d_count += ring[++last].unknown_count;
+
+        for (int j = 0; j < d_count; --last) {
+            if (ring[last].unknown_count == 0)
+                continue;
+            for (int r = 0; r < d_code.bands; ++r) {
+                const int phase = modulo(last * d_code.k - r, d_code.bands);
+                d_phases(r) = 0;
+                for (int lag = -d_code.span; lag <= d_code.span; ++lag)
+                    d_phases(r) +=
+                        d_code.overlaps(phase, lag + d_code.span) * ring[last + lag].phases[r];
+            }
+            for (int row = 0; row < d_code.n; ++row) {
+                if (ring[last].unknown[row]) {
+                    d_sides[j] = d_rows.col(row).cwiseProduct(d_phases).sum();
+                    d_unknowns[j++] = {last, row};
+                }
+            }
+        }
+    }
+
+    //! Returns whether the answer is of a believable size.
+    bool solve(double loading, double power)
+    {
+        auto system = d_solver.system(d_count);
+        for (int b = 0; b < d_count; ++b) {
+            const auto [column, row] = d_unknowns[b];
+            for (int a = 0; a <= b; ++a) {
+                const int lag = int(d_unknowns[a].column - column);
+                if (a == 0 || d_unknowns[a].column != d_unknowns[a - 1].column)
+                    for (int r = 0; r < d_code.bands; ++r)
+                        d_phases(r) = d_code.overlap(column, r, lag) * d_rows(r, row);
+                const cplx entry =
+                    d_alone && a < b ? 0 : d_phases.dot(d_rows.col(d_unknowns[a].row));
+                system(a, b) = (a == b ? 1 + loading : 0) - entry;
+            }
+        }
+        if (!d_solver.factor())
+            return false;
+        std::copy_n(d_sides.begin(), d_count, d_values.begin());
+        d_solver.solve(d_values.data());
+        for (int j = d_count - 1; j >= 0 && d_unknowns[j].column == d_unknowns[d_count - 1].column;
+             --j)
+            if (!(energy(d_values[j]) <= 30 * d_code.n * power))
+                return false;
+        return true;
+    }
+
+    const tandem_code::tables& d_code;
+    bool d_alone;
+    cholesky d_solver;
+    int d_count = 0;
+    std::vector<unknown> d_unknowns;
+    std::vector<cplx> d_sides, d_values, d_unit;
+    Eigen::VectorXcd d_phases;
+    Eigen::MatrixXcd d_rows; //!< the mixing matrix's, each as a column
+};
+
+} // namespace
+
+std::unique_ptr<column_repair> make_joint_repair(const tandem_code::tables& code, bool alone)
+{
+    return std::make_unique<joint_repair>(code, alone);
+}
+
+} // namespace gr::dftcodes::core
