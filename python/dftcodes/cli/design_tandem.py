@@ -73,7 +73,7 @@ def _draw(
     figure = new_figure(11, 3.6)
     response, correlation, choice = figure.subplots(1, 3)
     gains = abs(np.fft.rfft(temporal.code.prototype, 2**14)) + 1e-9
-    response.plot(np.fft.rfftfreq(2**14), 20 * np.log10(gains), linewidth=0.8)
+    response.plot(np.fft.rfftfreq(2**14, 1.0), 20 * np.log10(gains), linewidth=0.8)
     response.set(xlabel="cycles a sample", ylabel="the prototype (dB)")
     figure.colorbar(correlation.imshow(abs(stopband)))
     correlation.set(title="stopband correlation", xlabel="column")

@@ -66,8 +66,9 @@ def open_radio(
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "error")
     os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "CRITICAL")
     kind = "hackrf" if settings.is_hackrf else settings.kind
+    makers: dict[str, type[_Usrp | _Soapy]] = {"usrp": _Usrp, "hackrf": _HackRf, "soapy": _Soapy}
     try:
-        radio = {"usrp": _Usrp, "hackrf": _HackRf, "soapy": _Soapy}[kind](settings, transmits)
+        radio = makers[kind](settings, transmits)
     except (RuntimeError, ImportError, LookupError, ValueError) as error:
         named = f" at {settings.device!r}" if settings.device else ""
         raise OSError(f"cannot open a {kind} radio{named}: {_ADVICE[kind]}") from error

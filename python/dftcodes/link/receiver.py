@@ -37,7 +37,7 @@ class _FrameFinder(StreamBlock):
     def _place(self, frames: Iterable[Frame]) -> Iterator[Piece]:
         for frame in frames:
             self._noise.append(frame.noise + 1e-12)
-            self._reception.snr_db = float(-10 * np.log10(np.median(self._noise)))
+            self._reception.snr_db = float(-10 * np.log10(np.median(list(self._noise))))
             self._reception.carrier_offset = frame.frequency * self._link_rate
             if placement := self._timeline.place(frame.header, frame.start):
                 # A frame of zeros is all in its header.

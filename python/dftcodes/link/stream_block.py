@@ -96,7 +96,8 @@ class StreamBlock(gr.basic_block):
             out[given : given + count] = piece.samples[:count]
             given += count
             rest = piece.samples[count:]
-            self._next = Piece(rest) if len(rest) else next(self._pieces, None)
+            following = Piece(rest) if len(rest) else None
+            self._next = following or next(self._pieces, None)
         return given
 
 
