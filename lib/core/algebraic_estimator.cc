@@ -17,7 +17,8 @@ public:
         : d_space(space), d_by_threshold(options.count_rule == "threshold"),
           d_regularized(options.erasure_method == "regularized"),
           d_by_recursion(options.erasure_method == "bert"), d_fit(space),
-          d_syndromes(size_t(space.syndrome_length) * (simd::batch + 1))
+          d_syndromes(size_t(space.syndrome_length) * (simd::batch + 1)),
+          d_found(space.n * simd::batch)
     {
         if (d_by_recursion && !space.code.frequencies.step)
             refuse("erasure_method='bert' needs evenly spaced parity frequencies, which this code "
@@ -29,20 +30,26 @@ public:
         const int length = d_finder->counted_length();
         if (!d_by_threshold && length < 5)
             refuse("count_rule='singular-values' needs n - k of 5 or more: use 'threshold'");
-        d_svd.emplace(length);
         d_threshold = calibrate_threshold(space.code, length, options.false_alarm);
     }
 
-    void prepare(word_store<S>& words, int count) override
+    void prepare(word_store<S>& words, int count, const belief& believed) override
     {
         if (!d_finder)
             return;
         take_syndromes(words[0], count, 0);
-        const int length = d_finder->counted_length();
-        d_svd->begin(length, is_symmetric(d_space.code, length));
+        d_finder->load(syndrome(0), count);
+        const hankel_svd& svd = d_finder->decompose();
+        d_counts = {};
+        for (int slot = 0; slot < count; ++slot) {
+            const double noise = std::max(believed.noise, words[slot].rounding(d_space.n));
+            const int errors = d_by_threshold ? svd.count_above(slot, d_threshold * noise)
+                                              : count_by_singular_values(svd, slot);
+            d_counts[slot] = words[slot].erased_count ? 0 : std::min(errors, d_finder->capacity());
+        }
+        d_finder->find(d_counts);
         for (int slot = 0; slot < count; ++slot)
-            d_svd->add(syndrome(slot));
-        d_svd->decompose();
+            std::copy_n(d_finder->positions(slot), d_counts[slot], &d_found[slot * d_space.n]);
     }
 
     void decode(const word<S>& received, int slot, const belief& believed,
@@ -58,8 +65,8 @@ public:
         if (!d_finder) {
             d_fit.fit(received, nullptr, 0, ridge(noise));
         } else if (erased == 0) {
-            count = count_errors(slot, noise);
-            d_fit.fit(received, d_finder->find(count), count, 0);
+            count = d_counts[slot];
+            d_fit.fit(received, &d_found[slot * d_space.n], count, 0);
         } else {
             count = fit_fewest_errors(received, slot, noise, ridge(noise));
         }
@@ -72,7 +79,7 @@ public:
         const double level =
             believable ? noise : std::max(noise, d_fit.residual() / d_fit.freedom());
         if (!explained && regularized)
-            d_fit.fit(received, count ? d_finder->find(count) : nullptr, count, ridge(level));
+            d_fit.fit(received, count ? d_finder->positions(0) : nullptr, count, ridge(level));
         if (d_by_recursion && erased > 0 && erased + count <= d_space.syndrome_length)
             d_fit.refit_by_recursion(received);
 
@@ -81,18 +88,24 @@ public:
                        error_is_small(predicted, received, d_space, noise);
     }
 
-    void locate(const cplx* samples, int count, double, int32_t* positions) override
+    void locate(const cplx* samples, int words, int count, double, int32_t* positions) override
     {
-        if (count == 0)
-            return;
         // A real word's samples at mirrored frequencies are conjugate: the rest is noise.
-        cplx* tidied = syndrome(simd::batch);
-        for (int i = 0; i < d_space.syndrome_length; ++i) {
+        const int length = d_space.syndrome_length;
+        for (int i = 0; i < length; ++i) {
             const int twin = d_space.mirrors[i];
-            tidied[i] = twin < 0 ? samples[i] : (samples[i] + std::conj(samples[twin])) / 2.0;
+            for (int first = 0; first < words * length; first += length)
+                d_syndromes[first + i] =
+                    twin < 0 ? samples[first + i]
+                             : 0.5 * (samples[first + i] + std::conj(samples[first + twin]));
         }
-        d_finder->load(tidied);
-        std::copy_n(d_finder->find(count), count, positions);
+        d_counts = {};
+        std::fill_n(d_counts.begin(), words, count);
+        d_finder->load(syndrome(0), words);
+        d_finder->find(d_counts);
+        for (int w = 0; w < words; ++w)
+            for (int i = 0; i < count; ++i)
+                *positions++ = d_finder->positions(w)[i];
     }
 
     int capacity() const override
@@ -111,25 +124,17 @@ private:
                                         as_parts(syndrome(slot)));
     }
 
-    int count_errors(int slot, double noise)
-    {
-        d_finder->load(syndrome(slot), nullptr, 0, &*d_svd, slot);
-        const int count = d_by_threshold ? d_svd->count_above(slot, d_threshold * noise)
-                                         : count_by_singular_values(*d_svd, slot);
-        return std::min(count, d_finder->capacity());
-    }
-
     // Taking erasures out of a syndrome colours its noise, so no one threshold fits. The count is
     // then the least that leaves only noise.
     int fit_fewest_errors(const word<S>& received, int slot, double noise, double ridge)
     {
         if (slot < 0)
             take_syndromes(received, 1, slot = simd::batch);
-        d_finder->load(syndrome(slot), received.erased, received.erased_count);
+        d_finder->load(syndrome(slot), 1, received.erased, received.erased_count);
         for (int count = 0;; ++count) {
             if (count == 1)
                 d_finder->decompose();
-            d_fit.fit(received, d_finder->find(count), count, ridge);
+            d_fit.fit(received, d_finder->find_in_first(count), count, ridge);
             if (count == d_finder->capacity() ||
                 noise_explains<S>(d_fit.residual(), d_fit.freedom(), noise))
                 return count;
@@ -143,7 +148,8 @@ private:
     error_fit<S> d_fit;
     std::vector<cplx> d_syndromes; //!< of the prepared words, and of one changed word
     std::optional<position_finder> d_finder;
-    std::optional<hankel_svd> d_svd;
+    error_counts d_counts{};
+    std::vector<int> d_found; //!< in the prepared words
     double d_threshold = NAN;
 };
 

@@ -101,20 +101,23 @@ const code::sptr& decoder::code() const { return d_state->code; }
 int decoder::extra() const { return d_state->space.extra; }
 
 template <class T>
-void decoder::decode(const decoder_buffers<T>& buffers, size_t words)
+void decoder::decode(const decoder_buffers<T>& buffers, size_t words, int threads)
 {
+    check_range("threads", threads, 1, max_threads);
     d_state->code->check_field(is_complex<T>);
     if (d_state->space.extra > 0 && !buffers.extra && words > 0)
         refuse("this decoder needs ", d_state->space.extra, " extra syndrome samples a word");
     const std::lock_guard lock(d_state->mutex);
     if constexpr (is_complex<T>)
-        d_state->complex->decode(buffers, words);
+        d_state->complex->decode(buffers, words, threads);
     else
-        d_state->real->decode(buffers, words);
+        d_state->real->decode(buffers, words, threads);
 }
 
-void decoder::locate(const cplx* syndromes, size_t words, int count, int32_t* positions)
+void decoder::locate(const cplx* syndromes, size_t words, int count, int32_t* positions,
+                     int threads)
 {
+    check_range("threads", threads, 1, max_threads);
     const int length = d_state->space.syndrome_length;
     if (!std::all_of(syndromes, syndromes + words * length,
                      [](cplx sample) { return energy(sample) < 1e200; }))
@@ -124,9 +127,8 @@ void decoder::locate(const cplx* syndromes, size_t words, int count, int32_t* po
         if (count < 0 || count > capacity)
             refuse("'", d_state->options.method, "' can locate 0 to ", capacity, " errors from ",
                    length, " syndrome samples of this code, not ", count);
-        const double noise = d_state->options.noise_variance.value_or(0);
-        for (size_t w = 0; w < words; ++w)
-            pipeline.method().locate(syndromes + w * length, count, noise, positions + w * count);
+        if (count > 0)
+            pipeline.locate(syndromes, words, count, positions, threads);
     });
 }
 
@@ -157,9 +159,9 @@ void decoder::set_impulse_rate(std::optional<double> rate)
     d_state->set(&decoder_options::impulse_rate, rate);
 }
 
-template void decoder::decode(const decoder_buffers<float>&, size_t);
-template void decoder::decode(const decoder_buffers<double>&, size_t);
-template void decoder::decode(const decoder_buffers<std::complex<float>>&, size_t);
-template void decoder::decode(const decoder_buffers<cplx>&, size_t);
+template void decoder::decode(const decoder_buffers<float>&, size_t, int);
+template void decoder::decode(const decoder_buffers<double>&, size_t, int);
+template void decoder::decode(const decoder_buffers<std::complex<float>>&, size_t, int);
+template void decoder::decode(const decoder_buffers<cplx>&, size_t, int);
 
 } // namespace gr::dftcodes

@@ -15,16 +15,12 @@ std::vector<double> largest_noise_eigenvalues(const code::tables& code, int leng
     const int parts = code.complex ? 2 : 1;
     random_normals normals(1);
     hankel_svd svd(length);
-    std::vector<double> noise(code.n * parts), largest;
-    std::vector<cplx> syndrome(length);
+    std::vector<double> noise(code.n * parts * simd::batch), largest;
+    std::vector<cplx> syndromes(length * simd::batch);
     for (int batch = 0; batch < batches; ++batch) {
-        svd.begin(length, is_symmetric(code, length));
-        while (svd.lanes() < simd::batch) {
-            std::generate(noise.begin(), noise.end(), [&] { return normals.next(); });
-            code.spectrum.apply_top(2 * length, noise.data(), 1, as_parts(syndrome.data()));
-            svd.add(syndrome.data());
-        }
-        svd.decompose();
+        std::generate(noise.begin(), noise.end(), [&] { return normals.next(); });
+        code.spectrum.apply_top(2 * length, noise.data(), simd::batch, as_parts(syndromes.data()));
+        svd.decompose(syndromes.data(), length, simd::batch, length, is_symmetric(code, length));
         for (int lane = 0; lane < simd::batch; ++lane)
             largest.push_back(svd.eigenvalue(lane, 0) / parts);
     }

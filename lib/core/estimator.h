@@ -13,14 +13,16 @@ class estimator
 public:
     virtual ~estimator() = default;
 
-    //! Work on the first `count` words that does not depend on the statistics.
-    virtual void prepare(word_store<S>&, int /* count */) {}
+    //! Work on the first `count` words that is faster done together.
+    virtual void prepare(word_store<S>&, int /* count */, const belief&) {}
 
     //! `slot` is the word's place in the prepared store, or -1 if it has changed since.
     virtual void decode(const word<S>& received, int slot, const belief& believed,
                         estimate<S>& out) = 0;
 
-    virtual void locate(const cplx* syndrome, int count, double noise, int32_t* positions) = 0;
+    //! For up to simd::batch words.
+    virtual void locate(const cplx* syndromes, int words, int count, double noise,
+                        int32_t* positions) = 0;
 
     //! The largest count that `locate` takes.
     virtual int capacity() const = 0;

@@ -1,209 +1,175 @@
 #include "pipeline.h"
 
-#include <limits>
-#include <utility>
+#include "sharing.h"
 
 namespace gr::dftcodes::core {
 namespace {
 
 // The papers' methods need only the noise level, which a few of their words give.
 constexpr int words_per_lesson = 16;
+// Starting a thread costs about as much as decoding this many samples.
+constexpr size_t samples_before_threads = 2048;
 
-proposals proposals_of(const std::string& method)
-{
-    return method == "genie"        ? proposals::given
-           : method == "exhaustive" ? proposals::exhaustive
-                                    : proposals::by_need;
-}
+size_t batches_in(size_t words) { return (words + simd::batch - 1) / simd::batch; }
 
-//! False for NaN and infinity, and for values whose squares could overflow.
-template <class S>
-bool is_usable(S sample)
+int words_in_batch(size_t batch, size_t words)
 {
-    return energy(sample) < 1e200;
+    return int(std::min<size_t>(simd::batch, words - batch * simd::batch));
 }
 
 } // namespace
 
 template <class S>
 pipeline<S>::pipeline(const check_space& space, const decoder_options& options)
-    : d_space(space), d_options(options), d_bayes(space, proposals_of(options.method)),
-      d_learner(space, d_bayes), d_words(space, simd::batch), d_estimate(space.n),
-      d_lesson(space.n), d_repaired(simd::batch * space.n), d_messages(simd::batch * space.code.k),
-      d_revealed(simd::batch * space.n), d_extra(simd::batch * space.extra)
+    : d_space(space), d_options(options),
+      d_learner(space, d_decoders.emplace_back(space, options).bayes()), d_batches(1),
+      d_unseen(d_learner.memory())
 {
-    if (options.method == "linear" || find_locator(options.method))
-        d_algebraic = make_algebraic_estimator<S>(space, options);
-    d_giants.reserve(space.n);
 }
 
+template <class S>
+void pipeline<S>::prepare_threads(int threads)
+{
+    while (int(d_decoders.size()) < threads)
+        d_decoders.emplace_back(d_space, d_options);
+    if (threads > 1 && d_batches.size() == 1)
+        d_batches = std::vector<batch_lessons>(batches_in(learner<S>::words_per_revision));
+}
+
+//! Returns whether later words can still be decoded as this one was.
 template <class S>
 template <class T>
-void pipeline<S>::load(const decoder_buffers<T>& buffers, size_t first, int count)
+bool pipeline<S>::learn(const decoder_buffers<T>& buffers, size_t index, const lesson& taught)
 {
-    const int n = d_space.n, extra = d_space.extra;
-    S* samples = d_words[0].samples;
-    std::copy_n(as_parts(buffers.received + first * n), count * n * parts<S>, as_parts(samples));
-    d_extra_usable.fill(true);
-    if (extra > 0) {
-        for (int i = 0; i < count * extra; ++i) {
-            const cplx sample = buffers.extra[first * extra + i];
-            d_extra[i] = is_usable(sample) ? sample : 0;
-            d_extra_usable[i / extra] &= is_usable(sample);
-        }
-        d_space.extra_to_word.apply(as_parts(d_extra.data()), count, as_parts(d_revealed.data()));
-        for (int i = 0; i < count * n; ++i)
-            samples[i] -= d_revealed[i];
-    }
-    for (int slot = 0; slot < count; ++slot) {
-        word<S>& w = d_words[slot];
-        w.epsilon = std::is_same_v<part_of<T>, float> ? 3e-7 : 2e-15;
-        w.erased_count = 0;
-        const uint8_t* mask = buffers.erased ? buffers.erased + (first + slot) * n : nullptr;
-        if (!mask && simd::energy(as_parts(w.samples), n * parts<S>) < 1e200)
-            continue;
-        for (int p = 0; p < n; ++p) {
-            if ((mask && mask[p]) || !is_usable(w.samples[p])) {
-                w.samples[p] = 0;
-                w.erased[w.erased_count++] = p;
-            }
-        }
-    }
-    d_words.project(0, count);
-}
-
-template <class S>
-void pipeline<S>::decode_silence(const word<S>& received)
-{
-    d_estimate.reset(received);
-    d_estimate.reliable = received.erased_count <= d_space.dimension;
-    const double power = believed().signal * d_space.signal_dimension() / d_space.n;
-    for (int i = 0; i < received.erased_count && !d_estimate.reliable; ++i)
-        d_estimate.predicted[received.erased[i]] = power;
-}
-
-// An impulse can be so large that its rounding drowns the rest of the word. Once found, it is
-// better erased than subtracted.
-template <class S>
-bool pipeline<S>::erase_giants(int slot)
-{
-    word<S>& w = d_words[slot];
-    const double noise = believed().noise;
-    if (d_estimate.count == 0 || w.resolution() < 0.01 * noise)
-        return false;
-    const double power = energy(d_estimate.repaired.data(), d_space.n) / d_space.n;
-    const int before = w.erased_count;
-    for (int i = 0; i < d_estimate.count; ++i) {
-        const int position = d_estimate.positions[i];
-        if (energy(d_estimate.values[i]) > std::max(1e7 * power, 1e-6 * w.energy)) {
-            d_giants.emplace_back(position, std::exchange(w.samples[position], S{}));
-            w.erased[w.erased_count++] = position;
-        }
-    }
-    if (w.erased_count == before)
-        return false;
-    d_words.project(slot, 1);
-    return true;
-}
-
-template <class S>
-void pipeline<S>::decode_word(int slot)
-{
-    const word<S>& w = d_words[slot];
-    const bool learns =
-        d_extra_usable[slot] &&
-        (!d_algebraic || (!d_options.noise_variance &&
-                          (d_learner.is_starting() || ++d_decoded % words_per_lesson == 0)));
-    d_giants.clear();
-    do {
-        if (w.energy < 1e-200)
-            return decode_silence(w);
-        if (learns)
-            d_learner.prepare(w, d_options, !d_giants.empty());
-        method().decode(w, d_giants.empty() ? slot : -1, believed(), d_estimate);
-    } while (erase_giants(slot));
-
-    if (learns && d_algebraic)
-        d_bayes.decode(w, believed(), proposals::quick, d_lesson);
-    if (learns)
-        d_learner.observe(w, d_algebraic ? d_lesson : d_estimate);
-    if (!d_options.noise_variance && d_learner.noise_is_suspect())
-        d_estimate.reliable = false;
-}
-
-template <class S>
-template <class T>
-void pipeline<S>::report(const decoder_buffers<T>& buffers, size_t index, int slot)
-{
-    const int n = d_space.n;
-    const std::vector<S>& decoded = d_estimate.is_shrunk ? d_estimate.shrunk : d_estimate.repaired;
-    std::copy_n(decoded.begin(), n, &d_repaired[slot * n]);
-    for (int p = 0; buffers.repaired && p < n; ++p)
-        buffers.repaired[index * n + p] = T(d_estimate.repaired[p] + d_revealed[slot * n + p]);
+    ++d_decoded;
+    const bool revised = taught.wanted && d_learner.observe(taught, d_options);
     if (buffers.noise_variance)
         buffers.noise_variance[index] = believed().noise;
-    if (buffers.errors) {
-        T* errors = buffers.errors + index * n;
-        std::fill_n(errors, n, T{});
-        for (int i = 0; i < d_estimate.count; ++i)
-            errors[d_estimate.positions[i]] = T(d_estimate.values[i]);
-        for (const auto& [position, sample] : d_giants)
-            errors[position] = T(sample - d_estimate.repaired[position]);
+    if (buffers.reliable && !taught.silent && !d_options.noise_variance &&
+        d_learner.noise_is_suspect())
+        buffers.reliable[index] = false;
+    return !revised && !d_learner.wants_refit(d_options);
+}
+
+// Only a refit reads the recent words themselves, so they are loaded again when it may come.
+template <class S>
+template <class T>
+void pipeline<S>::remind_learner(const decoder_buffers<T>& buffers)
+{
+    for (size_t i = d_unseen_count - std::min(d_unseen_count, d_unseen.size()); i < d_unseen_count;
+         ++i) {
+        d_decoders[0].load(buffers, d_unseen[i % d_unseen.size()], 1);
+        d_learner.remember(d_decoders[0].loaded(0));
     }
-    if (buffers.count)
-        buffers.count[index] = d_estimate.count + int(d_giants.size());
-    if (buffers.reliable)
-        buffers.reliable[index] = d_estimate.reliable && d_extra_usable[slot];
-    if (buffers.predicted_error)
-        std::copy_n(d_estimate.predicted.begin(), n, buffers.predicted_error + index * n);
+    d_unseen_count = 0;
 }
 
 template <class S>
 template <class T>
-void pipeline<S>::write_messages(const decoder_buffers<T>& buffers, size_t first, int count)
+size_t pipeline<S>::decode_with_refit(const decoder_buffers<T>& buffers, size_t index)
 {
-    const int k = d_space.code.k;
-    d_space.to_message.apply(as_parts(d_repaired.data()), count, as_parts(d_messages.data()));
-    if (d_space.extra > 0) {
-        d_space.extra_to_message.apply(as_parts(d_extra.data()), count,
-                                       as_parts(d_revealed.data()));
-        for (int i = 0; i < count * k; ++i)
-            d_messages[i] += d_revealed[i];
+    remind_learner(buffers);
+    batch_decoder<S>& decoder = d_decoders[0];
+    decoder.load(buffers, index, 1);
+    lesson taught;
+    taught.wanted = decoder.can_teach(0);
+    if (taught.wanted)
+        d_learner.refit_with(decoder.loaded(0), false, d_options);
+    for (int giants = 0;; giants = taught.giants) {
+        decoder.decode(buffers, believed(), &taught);
+        if (!taught.wanted || taught.giants <= giants)
+            break;
+        d_learner.refit_with(decoder.loaded(0), true, d_options);
+        decoder.load(buffers, index, 1);
     }
-    const double largest = std::min<double>(std::numeric_limits<part_of<T>>::max(), 1e150);
-    for (int slot = 0; slot < count; ++slot) {
-        double* message = as_parts(&d_messages[slot * k]);
-        if (simd::energy(message, k * parts<S>) < largest * largest)
-            continue;
-        std::fill_n(message, k * parts<S>, 0.0);
-        if (buffers.reliable)
-            buffers.reliable[first + slot] = false;
-    }
-    std::copy_n(as_parts(d_messages.data()), count * k * parts<S>,
-                as_parts(buffers.message + first * k));
+    learn(buffers, index, taught);
+    return 1;
 }
 
+//! Returns how many words were decoded before the belief changed.
 template <class S>
 template <class T>
-void pipeline<S>::decode(const decoder_buffers<T>& buffers, size_t words)
+size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first, size_t count,
+                                 int threads)
 {
-    for (size_t first = 0; first < words; first += simd::batch) {
-        const int count = int(std::min<size_t>(simd::batch, words - first));
-        load(buffers, first, count);
-        method().prepare(d_words, count);
-        for (int slot = 0; slot < count; ++slot) {
-            decode_word(slot);
-            report(buffers, first + slot, slot);
+    count = std::min(count, threads > 1 ? d_batches.size() * simd::batch : simd::batch);
+    const belief assumed = believed();
+    const size_t spacing = d_decoders[0].is_algebraic() ? words_per_lesson : 1, start = d_decoded;
+    const auto decode_batch = [&, teaches = learns()](int thread, size_t batch) {
+        const int words = words_in_batch(batch, count);
+        batch_decoder<S>& decoder = d_decoders[thread];
+        decoder.load(buffers, first + batch * simd::batch, words);
+        for (int slot = 0; slot < words; ++slot)
+            d_batches[batch].lessons[slot].wanted =
+                teaches && ((start + batch * simd::batch + slot) & (spacing - 1)) == 0 &&
+                decoder.can_teach(slot);
+        decoder.decode(buffers, assumed, d_batches[batch].lessons.data());
+        d_batches[batch].ready.store(true, std::memory_order_release);
+    };
+
+    for (size_t batch = 0; batch < batches_in(count); ++batch)
+        d_batches[batch].ready.store(false, std::memory_order_relaxed);
+    shared_tasks tasks(batches_in(count));
+    int running = 1;
+    for (size_t done = 0, task; done < count;) {
+        batch_lessons& next = d_batches[done / simd::batch];
+        if (next.ready.load(std::memory_order_acquire)) {
+            const lesson& taught = next.lessons[done % simd::batch];
+            if (taught.wanted && taught.giants == 0 && !d_options.noise_variance)
+                d_unseen[d_unseen_count++ % d_unseen.size()] = first + done;
+            if (!learn(buffers, first + done++, taught))
+                return done;
+        } else if (running < threads && done * d_space.n >= samples_before_threads) {
+            tasks.add_helper(
+                [&, thread = running++](size_t batch) { decode_batch(thread, batch); });
+        } else if (tasks.take(task)) {
+            decode_batch(0, task);
+        } else {
+            std::this_thread::yield();
         }
-        write_messages(buffers, first, count);
     }
+    return count;
+}
+
+template <class S>
+template <class T>
+void pipeline<S>::decode(const decoder_buffers<T>& buffers, size_t words, int threads)
+{
+    prepare_threads(threads);
+    for (size_t done = 0; done < words;)
+        done += d_learner.wants_refit(d_options)
+                    ? decode_with_refit(buffers, done)
+                    : decode_ahead(buffers, done, words - done, threads);
+    remind_learner(buffers);
+}
+
+template <class S>
+void pipeline<S>::locate(const cplx* syndromes, size_t words, int count, int32_t* positions,
+                         int threads)
+{
+    prepare_threads(threads);
+    constexpr size_t batches_per_task = 8;
+    const size_t batches = batches_in(words);
+    const auto locate_some = [&](int thread, size_t task) {
+        for (size_t batch = task * batches_per_task;
+             batch < std::min(batches, (task + 1) * batches_per_task); ++batch)
+            d_decoders[thread].method().locate(
+                syndromes + batch * simd::batch * d_space.syndrome_length,
+                words_in_batch(batch, words), count, d_options.noise_variance.value_or(0),
+                positions + batch * simd::batch * count);
+    };
+    shared_tasks tasks((batches + batches_per_task - 1) / batches_per_task);
+    for (int thread = 1; thread < threads; ++thread)
+        tasks.add_helper([&, thread](size_t task) { locate_some(thread, task); });
+    for (size_t task; tasks.take(task);)
+        locate_some(0, task);
 }
 
 template class pipeline<double>;
 template class pipeline<cplx>;
-template void pipeline<double>::decode(const decoder_buffers<float>&, size_t);
-template void pipeline<double>::decode(const decoder_buffers<double>&, size_t);
-template void pipeline<cplx>::decode(const decoder_buffers<std::complex<float>>&, size_t);
-template void pipeline<cplx>::decode(const decoder_buffers<cplx>&, size_t);
+template void pipeline<double>::decode(const decoder_buffers<float>&, size_t, int);
+template void pipeline<double>::decode(const decoder_buffers<double>&, size_t, int);
+template void pipeline<cplx>::decode(const decoder_buffers<std::complex<float>>&, size_t, int);
+template void pipeline<cplx>::decode(const decoder_buffers<cplx>&, size_t, int);
 
 } // namespace gr::dftcodes::core

@@ -1,49 +1,57 @@
 #pragma once
 
-#include "bayes/learner.h"
+#include "batch_decoder.h"
+
+#include <atomic>
+#include <deque>
 
 namespace gr::dftcodes::core {
 
-//! Carries words from a caller's buffers through one method, a batch at a time.
+/*!
+ * Decodes a stream's words and learns from them, as if one after the other.
+ *
+ * The learner revises its belief rarely, so words are decoded ahead of it, in batches and on any
+ * number of threads. Those after a revision are decoded again.
+ */
 template <class S>
 class pipeline
 {
 public:
-    //! Reads the statistics in `options` afresh for each word.
+    //! Reads the statistics in `options` afresh in each call.
     pipeline(const check_space& space, const decoder_options& options);
 
     template <class T>
-    void decode(const decoder_buffers<T>& buffers, size_t words);
+    void decode(const decoder_buffers<T>& buffers, size_t words, int threads);
+    void locate(const cplx* syndromes, size_t words, int count, int32_t* positions, int threads);
 
-    estimator<S>& method() { return d_algebraic ? *d_algebraic : d_bayes; }
+    estimator<S>& method() { return d_decoders[0].method(); }
     belief believed() const { return d_learner.believed(d_options); }
 
 private:
+    struct batch_lessons {
+        std::array<lesson, simd::batch> lessons;
+        std::atomic<bool> ready{false};
+    };
+
+    bool learns() const { return !d_decoders[0].is_algebraic() || !d_options.noise_variance; }
+    void prepare_threads(int threads);
     template <class T>
-    void load(const decoder_buffers<T>& buffers, size_t first, int count);
+    size_t decode_with_refit(const decoder_buffers<T>& buffers, size_t index);
     template <class T>
-    void report(const decoder_buffers<T>& buffers, size_t index, int slot);
+    size_t decode_ahead(const decoder_buffers<T>& buffers, size_t first, size_t count, int threads);
     template <class T>
-    void write_messages(const decoder_buffers<T>& buffers, size_t first, int count);
-    void decode_word(int slot);
-    void decode_silence(const word<S>& received);
-    bool erase_giants(int slot);
+    bool learn(const decoder_buffers<T>& buffers, size_t index, const lesson& taught);
+    template <class T>
+    void remind_learner(const decoder_buffers<T>& buffers);
 
     const check_space& d_space;
     const decoder_options& d_options;
-    bayes_estimator<S> d_bayes;
-    std::unique_ptr<estimator<S>> d_algebraic;
+    std::deque<batch_decoder<S>> d_decoders; //!< one for each thread
     learner<S> d_learner;
-    word_store<S> d_words;
-    estimate<S> d_estimate;
-    estimate<S> d_lesson;
-    std::vector<std::pair<int, S>> d_giants;
-    std::vector<S> d_repaired;
-    std::vector<S> d_messages;
-    std::vector<S> d_revealed;
-    std::vector<cplx> d_extra;
-    std::array<bool, simd::batch> d_extra_usable{};
-    long d_decoded = 0;
+    std::vector<batch_lessons> d_batches;
+    std::vector<size_t> d_unseen; //!< a ring of the words taught, but not yet shown to the learner
+    size_t d_unseen_count = 0;
+    size_t d_decoded = 0;
 };
 
 } // namespace gr::dftcodes::core

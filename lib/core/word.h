@@ -15,6 +15,8 @@ struct word {
     double check_energy = 0;
     double epsilon = 0; //!< the relative precision in which the samples came
 
+    bool is_silent() const { return energy < 1e-200; }
+
     //! The least noise variance that the samples' precision allows.
     double rounding(int n) const { return epsilon * epsilon * energy / n; }
 
@@ -47,15 +49,12 @@ public:
     int capacity() const { return int(d_words.size()); }
     word<S>& operator[](int i) { return d_words[i]; }
 
-    //! Brings checks and energies in line with the samples.
+    //! Brings the checks and their energy in line with the samples.
     void project(int first, int count)
     {
         d_space.projector.apply(as_parts(d_words[first].samples), count, d_words[first].checks);
-        for (int i = first; i < first + count; ++i) {
-            word<S>& w = d_words[i];
-            w.energy = simd::energy(as_parts(w.samples), d_space.n * parts<S>);
-            w.check_energy = simd::energy(w.checks, planar_size());
-        }
+        for (int i = first; i < first + count; ++i)
+            d_words[i].check_energy = simd::energy(d_words[i].checks, planar_size());
     }
 
     void copy(int slot, const word<S>& from)
@@ -90,13 +89,13 @@ struct belief {
 
 template <class S>
 struct estimate {
-    explicit estimate(int n) : repaired(n), shrunk(n), predicted(n), positions(n), values(n) {}
+    explicit estimate(int n) : repaired(n), mixed(n), predicted(n), positions(n), values(n) {}
 
     std::vector<S> repaired; //!< the word without its errors, but with its noise
-    //! If `is_shrunk`, what to take the message from instead: drawn towards zero, as noise
-    //! warrants.
-    std::vector<S> shrunk;
-    bool is_shrunk = false;
+    double shrink = 1;       //!< draws the message towards zero, as noise warrants
+    //! If `is_mixed`, what to take the message from instead: a mean over several noise levels.
+    std::vector<S> mixed;
+    bool is_mixed = false;
     std::vector<double> predicted; //!< the error variance of each repaired sample
     int count = 0;                 //!< of errors, which are in `positions` and `values`
     std::vector<int> positions;
@@ -117,7 +116,8 @@ struct estimate {
         std::copy_n(received.samples, repaired.size(), repaired.begin());
         std::fill(predicted.begin(), predicted.end(), 0.0);
         count = 0;
-        is_shrunk = false;
+        shrink = 1;
+        is_mixed = false;
     }
 };
 

@@ -35,6 +35,7 @@ class Decoder:
     false_alarm: the chance that "threshold" finds an error in a word that has none.
     erasure_method: "regularized"; for methods other than "bayes" also "least-squares" or "bert".
     positions: the only positions at which errors are looked for.
+    threads: how many share a long array. The results are the same for any number.
     """
 
     def __init__(
@@ -49,10 +50,14 @@ class Decoder:
         false_alarm: float = 1e-3,
         erasure_method: str = "regularized",
         positions: Iterable[int] | None = None,
+        threads: int = 1,
     ) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a Code, such as Code(64, 32), not {code!r}")
         self._code = code
+        self._threads = whole_number("threads", threads)
+        if not 1 <= self._threads <= 64:
+            raise ValueError(f"threads must be from 1 to 64, not {threads}")
         self._make = partial(
             NativeDecoder,
             code,
@@ -100,7 +105,9 @@ class Decoder:
                 f"but its shape is {samples.shape}"
             )
         native = self._with_extra(0 if samples is None else samples.shape[-1])
-        message, errors, count, reliable, predicted = native.decode(words, mask, samples)
+        message, errors, count, reliable, predicted = native.decode(
+            words, mask, samples, self._threads
+        )
         return Decoded(
             message.reshape(*leading, self._code.k),
             errors.reshape(words.shape),
@@ -119,7 +126,9 @@ class Decoder:
                 f"but its shape is {samples.shape}"
             )
         count = whole_number("count", count)
-        positions = self._with_extra(samples.shape[-1] - checks).locate(samples, count)
+        positions = self._with_extra(samples.shape[-1] - checks).locate(
+            samples, count, self._threads
+        )
         return positions.reshape(*samples.shape[:-1], count)
 
     def _with_extra(self, count: int) -> NativeDecoder:

@@ -109,10 +109,13 @@ class NativeDecoder(_DecoderStatistics):
         received: NDArray[Any],
         erased: NDArray[np.uint8] | None,
         extra: NDArray[np.complex128] | None,
+        threads: int,
     ) -> tuple[
         NDArray[Any], NDArray[Any], NDArray[np.int32], NDArray[np.uint8], NDArray[np.float32]
     ]: ...
-    def locate(self, syndromes: NDArray[np.complex128], count: int, /) -> NDArray[np.int32]: ...
+    def locate(
+        self, syndromes: NDArray[np.complex128], count: int, threads: int, /
+    ) -> NDArray[np.int32]: ...
     def unit_threshold(self) -> float: ...
 
 class _EncoderBlock(gr.block):

@@ -54,11 +54,14 @@ DFTCODES_API std::vector<std::string> decoder_methods();
  * \brief Removes impulses and erasures from words of a code.
  *
  * Words are decoded in order, and the result does not depend on how they are split between
- * calls. `decode` does not allocate. All members may be called from any thread.
+ * calls or threads. On one thread, `decode` does not allocate. All members may be called from any
+ * thread.
  */
 class DFTCODES_API decoder
 {
 public:
+    static constexpr int max_threads = 64;
+
     //! \throws std::invalid_argument with what to change
     explicit decoder(dftcodes::code::sptr code, const decoder_options& options = {});
     ~decoder();
@@ -68,10 +71,11 @@ public:
 
     //! T is float or double, complex for a complex code.
     template <class T>
-    void decode(const decoder_buffers<T>& buffers, size_t words);
+    void decode(const decoder_buffers<T>& buffers, size_t words, int threads = 1);
 
     //! n - k + extra syndrome samples in and `count` sorted positions out for each word.
-    void locate(const std::complex<double>* syndromes, size_t words, int count, int32_t* positions);
+    void locate(const std::complex<double>* syndromes, size_t words, int count, int32_t* positions,
+                int threads = 1);
 
     //! The statistics in use, given or learnt.
     dftcodes::statistics statistics() const;

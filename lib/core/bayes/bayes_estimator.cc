@@ -13,6 +13,7 @@ constexpr int music_samples = 96;
 constexpr search_stage greedy_stage{1, 12, 0.34, 3};
 constexpr search_stage narrow_stage{4, 16, 0.4, 10};
 constexpr search_stage wide_stage{32, 48, 1, HUGE_VAL};
+constexpr double hopeless_share = 0.85;
 
 double count_sets(int positions, int max_size)
 {
@@ -66,19 +67,30 @@ bayes_estimator<S>::bayes_estimator(const check_space& space, proposals kind)
 }
 
 template <class S>
+void bayes_estimator<S>::update_prior(double rate, int erased)
+{
+    if (rate == d_prior.rate && erased == d_prior.erased)
+        return;
+    const int samples = d_space.n - erased, checks = d_space.dimension - erased;
+    // Past the code's limit the search is thorough only for small sets.
+    const int searched = std::max(checks / 2, std::min(checks - 2, 5));
+    d_prior = {rate, erased, std::log(rate / (1 - rate)), samples * std::log1p(-rate),
+               dense_prior(samples, searched, rate)};
+}
+
+template <class S>
 search_model bayes_estimator<S>::model_for(const word<S>& received, const belief& believed,
                                            double signal) const
 {
     const double noise = std::max(believed.noise, received.resolution());
-    const double rate = usable_rate(believed.rate);
     // An impulse far beyond the believed size must not be shrunk towards it.
     const double impulses = received.check_energy / d_space.projector_diagonal();
-    const double expected = std::max(1.0, rate * d_space.n);
+    const double expected = std::max(1.0, d_prior.rate * d_space.n);
     const double impulse = believed.impulse > 0
                                ? std::max(believed.impulse, impulses / (8 * expected))
                                : std::max(impulses / expected, 16 * noise);
     return {noise, noise / (signal + noise), noise / std::max(impulse, 4 * noise),
-            std::log(rate / (1 - rate))};
+            d_prior.log_odds};
 }
 
 template <class S>
@@ -96,11 +108,20 @@ int bayes_estimator<S>::largest_set(const word<S>& received, proposals kind) con
 }
 
 template <class S>
-bool bayes_estimator<S>::in_doubt(const word<S>& received, double noise, const search_stage& stage)
+bool bayes_estimator<S>::weigh(const word<S>& received, int sets, double work)
+{
+    const bool ended = d_search.weigh(sets, work);
+    d_residual = residual(received, d_search.best());
+    return ended;
+}
+
+template <class S>
+bool bayes_estimator<S>::in_doubt(const word<S>& received, double noise,
+                                  const search_stage& stage) const
 {
     const auto& best = d_search.best();
     const int errors = best.size - received.erased_count;
-    if (!noise_explains<S>(residual(received, best), d_space.dimension - best.size, noise, 3.0) ||
+    if (!noise_explains<S>(d_residual, d_space.dimension - best.size, noise, 3.0) ||
         errors > stage.max_load * (d_space.dimension - received.erased_count))
         return true;
     // Positions that nearly depend on each other, or nearly span one outside the set, can stand in
@@ -118,7 +139,7 @@ void bayes_estimator<S>::load_syndrome(const word<S>& received)
 {
     d_space.code.spectrum.apply_top(2 * d_space.syndrome_length, as_parts(received.samples), 1,
                                     as_parts(d_syndrome.data()));
-    d_music->load(d_syndrome.data(), received.erased, received.erased_count);
+    d_music->load(d_syndrome.data(), 1, received.erased, received.erased_count);
 }
 
 template <class S>
@@ -134,7 +155,20 @@ void bayes_estimator<S>::climb_from_music(const word<S>& received, double noise,
     const double work = d_search.work() + d_budget;
     const int first = received.erased_count ? most - 3 : std::min(visible, most - 1);
     for (int count = std::max(1, first); count <= std::min(most, first + 3); ++count)
-        d_search.climb(d_music->find(count), count, work);
+        d_search.climb(d_music->find_in_first(count), count, work);
+}
+
+// While nearly all words are past repair, a full search of each would stall the stream. Only those
+// that a short greedy pass explains get one.
+template <class S>
+bool bayes_estimator<S>::looks_hopeless(const word<S>& received, const search_model& model)
+{
+    const int checks = d_space.dimension - received.erased_count;
+    d_search.start(received, model, std::min(largest_set(received, d_kind), checks / 4 + 1));
+    d_search.greedy();
+    d_search.weigh_best_alone();
+    d_residual = residual(received, d_search.best());
+    return !noise_explains<S>(d_residual, d_space.dimension - d_search.best().size, model.noise);
 }
 
 //! Returns whether the search ended by itself, not by its budget.
@@ -145,14 +179,14 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
     d_search.start(received, model, max_size);
     if (kind == proposals::exhaustive) {
         d_search.enumerate();
-        return d_search.weigh(160, HUGE_VAL);
+        return weigh(received, 160, HUGE_VAL);
     }
     d_search.greedy();
-    bool ended = d_search.weigh(greedy_stage.sets, d_budget);
+    bool ended = weigh(received, greedy_stage.sets, d_budget);
     if (max_size == 0 || (ended && !in_doubt(received, model.noise, greedy_stage)))
         return ended;
 
-    const auto refine = [&](int sets) { return d_search.weigh(sets, d_search.work() + d_budget); };
+    const auto refine = [&](int sets) { return weigh(received, sets, d_search.work() + d_budget); };
     if (kind == proposals::quick) {
         if (d_music)
             climb_from_music(received, model.noise, max_size);
@@ -187,7 +221,7 @@ bool bayes_estimator<S>::fit_exactly(const word<S>& received, double noise, doub
         if (d_music->capacity() > 0)
             d_music->decompose();
         for (int count = 0; !exact && count <= d_music->capacity(); ++count)
-            exact = fits(d_music->find(count), count);
+            exact = fits(d_music->find_in_first(count), count);
     }
     if (!exact)
         return false;
@@ -236,11 +270,8 @@ double bayes_estimator<S>::mix_with_dense_noise(const word<S>& received, const b
 
     // Fitting the level to each word flatters this explanation, so what is learnt is discounted.
     const double learnt_prior = 0.35 * believed.dense / std::sqrt(checks * parts<S>);
-    // Past the code's limit the search is thorough only for small sets.
-    const int searched = std::max(checks / 2, std::min(checks - 2, 5));
-    double evidence = log_density(received, noise, signal) +
-                      std::log(std::max(learnt_prior, dense_prior(n - erased, searched,
-                                                                  usable_rate(believed.rate))));
+    double evidence =
+        log_density(received, noise, signal) + std::log(std::max(learnt_prior, d_prior.dense));
     if (erased > 0) {
         d_search.start(received, {noise, ridge, 1, 0}, 0);
         d_search.greedy();
@@ -256,12 +287,15 @@ double bayes_estimator<S>::mix_with_dense_noise(const word<S>& received, const b
     if (erased > 0)
         d_search.repair(d_dense.repaired.data(), d_dense.predicted.data());
     for (int p = 0; p < n; ++p) {
-        out.shrunk[p] += share * ((1 - ridge) * d_dense.repaired[p] - out.shrunk[p]);
+        out.mixed[p] =
+            (1 - share) * out.shrink * out.repaired[p] + share * (1 - ridge) * d_dense.repaired[p];
         const S errors = dense_part * planar_at<S>(d_meter.left(), d_space.width, p);
         out.repaired[p] += share * (d_dense.repaired[p] - errors - out.repaired[p]);
         out.predicted[p] += share * (d_dense.predicted[p] - out.predicted[p] +
                                      noise * (1 - ridge) * d_space.signal_dimension() / n);
     }
+    out.is_mixed = true;
+    out.shrink = 1;
     out.dense_share = share;
     out.log_evidence =
         share > 0.5 ? evidence - std::log(share) : out.log_evidence - std::log1p(-share);
@@ -291,11 +325,14 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
         return;
     }
 
+    update_prior(usable_rate(believed.rate), erased);
     const search_model model = model_for(received, believed, signal);
-    const bool ended = search(received, model, kind);
-    out.log_evidence = log_density(received, model.noise, signal) + d_search.log_mass() +
-                       (n - erased) * std::log1p(-usable_rate(believed.rate));
-    if (true_noise < 100 * received.resolution() &&
+    const bool given_up = kind == proposals::by_need && believed.dense > hopeless_share &&
+                          looks_hopeless(received, model);
+    const bool ended = !given_up && search(received, model, kind);
+    out.log_evidence =
+        log_density(received, model.noise, signal) + d_search.log_mass() + d_prior.log_clean;
+    if (!given_up && true_noise < 100 * received.resolution() &&
         fit_exactly(received, true_noise, signal, out)) {
         out.signal = energy(out.repaired.data(), n) / d_space.signal_dimension();
         if (out.freedom > 0)
@@ -309,14 +346,12 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
     out.count = best.size - erased;
     std::copy_n(best.positions.begin() + erased, out.count, out.positions.begin());
     std::copy_n(best.values.begin() + erased, out.count, out.values.begin());
-    out.residual = residual(received, best);
+    out.residual = d_residual;
     out.freedom = d_space.dimension - best.size;
     out.signal = (simd::energy(as_parts(out.repaired.data()), n * parts<S>) - out.residual) /
                      d_space.signal_dimension() -
                  model.noise;
-    for (int p = 0; p < n; ++p)
-        out.shrunk[p] = out.repaired[p] * (1 - model.ridge);
-    out.is_shrunk = true;
+    out.shrink = 1 - model.ridge;
 
     const bool explained = noise_explains<S>(out.residual, out.freedom, model.noise, 4.5);
     const double overload = kind == proposals::given ? 0 : overload_of(believed, d_space);
@@ -334,10 +369,17 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
 }
 
 template <class S>
-void bayes_estimator<S>::locate(const cplx* syndrome, int count, double noise, int32_t* positions)
+void bayes_estimator<S>::locate(const cplx* syndromes, int words, int count, double noise,
+                                int32_t* positions)
 {
-    if (count == 0)
-        return;
+    for (int w = 0; w < words; ++w)
+        locate_one(syndromes + w * d_space.syndrome_length, count, noise, positions + w * count);
+}
+
+template <class S>
+void bayes_estimator<S>::locate_one(const cplx* syndrome, int count, double noise,
+                                    int32_t* positions)
+{
     word<S>& checked = d_located[0];
     d_space.from_syndrome.apply(as_parts(syndrome), 1, checked.checks);
     const double size = simd::energy(checked.checks, d_space.width * parts<S>) + 1e-200;
@@ -350,9 +392,9 @@ void bayes_estimator<S>::locate(const cplx* syndrome, int count, double noise, i
         d_search.greedy();
         d_search.beam(64, d_search.work() + d_budget);
         if (d_music) {
-            d_music->load(syndrome);
+            d_music->load(syndrome, 1);
             if (count <= d_music->capacity())
-                d_search.climb(d_music->find(count), count, d_search.work() + d_budget);
+                d_search.climb(d_music->find_in_first(count), count, d_search.work() + d_budget);
         }
     }
     d_search.weigh(32, d_search.work() + d_budget);

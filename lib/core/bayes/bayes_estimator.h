@@ -37,18 +37,32 @@ public:
     }
     void decode(const word<S>& received, const belief& believed, proposals kind, estimate<S>& out);
 
-    void locate(const cplx* syndrome, int count, double noise, int32_t* positions) override;
+    void locate(const cplx* syndromes, int words, int count, double noise,
+                int32_t* positions) override;
     int capacity() const override { return d_capacity; }
 
 private:
+    //! What follows from the rate of impulses and the number of erasures alone.
+    struct prior {
+        double rate = -1;
+        int erased = 0;
+        double log_odds = 0;
+        double log_clean = 0; //!< of a word without impulses
+        double dense = 0;
+    };
+
+    void update_prior(double rate, int erased);
     search_model model_for(const word<S>& received, const belief& believed, double signal) const;
     int largest_set(const word<S>& received, proposals kind) const;
     bool search(const word<S>& received, const search_model& model, proposals kind);
-    bool in_doubt(const word<S>& received, double noise, const search_stage& stage);
+    bool looks_hopeless(const word<S>& received, const search_model& model);
+    bool weigh(const word<S>& received, int sets, double work);
+    bool in_doubt(const word<S>& received, double noise, const search_stage& stage) const;
     void load_syndrome(const word<S>& received);
     void climb_from_music(const word<S>& received, double noise, int max_size);
     bool fit_exactly(const word<S>& received, double noise, double signal, estimate<S>& out);
     double mix_with_dense_noise(const word<S>& received, const belief& believed, estimate<S>& out);
+    void locate_one(const cplx* syndrome, int count, double noise, int32_t* positions);
     double log_density(const word<S>& received, double noise, double signal) const;
     double log_density_of_fit(const search_model& model, double signal,
                               const estimate<S>& fit) const;
@@ -61,6 +75,8 @@ private:
     proposals d_kind;
     int d_capacity;
     double d_budget;
+    prior d_prior;
+    double d_residual = 0; //!< of the best set
     posterior_search<S> d_search;
     residual_meter<S> d_meter;
     error_fit<S> d_fit;

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <bitset>
+#include <cmath>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace gr::dftcodes::core {
@@ -10,55 +13,79 @@ namespace gr::dftcodes::core {
 class candidate_pool
 {
 public:
-    struct entry {
-        double score;
-        uint64_t hash;
+    static constexpr int capacity = 192;
+
+    struct set {
+        const int* positions;
         int size;
-        int* positions;
-        bool taken;
     };
 
-    candidate_pool(int capacity, int max_size)
-        : d_positions(size_t(capacity) * max_size), d_entries(capacity)
+    explicit candidate_pool(int max_size)
+        : d_max_size(max_size), d_positions(size_t(capacity) * max_size)
     {
-        for (int i = 0; i < capacity; ++i)
-            d_entries[i].positions = &d_positions[size_t(i) * max_size];
     }
 
-    void clear() { d_count = 0; }
+    void clear()
+    {
+        d_count = d_waiting = 0;
+        d_worst = -1;
+        d_seen.reset();
+    }
 
     //! Returns where to write the set's positions, or null if it is known or too poor to keep.
     int* add(double score, uint64_t hash, int size)
     {
-        entry* worst = nullptr;
-        for (int i = 0; i < d_count; ++i) {
-            entry& other = d_entries[i];
-            if (other.hash == hash)
-                return nullptr;
-            if (!other.taken && other.score < (worst ? worst->score : score))
-                worst = &other;
-        }
-        entry* slot = d_count < int(d_entries.size()) ? &d_entries[d_count++] : worst;
-        if (!slot)
+        const bool full = d_count == capacity;
+        if (full && (d_waiting == 0 || score <= d_scores[worst()]))
             return nullptr;
-        *slot = {score, hash, size, slot->positions, false};
-        return slot->positions;
+        auto seen = d_seen[hash % d_seen.size()];
+        if (seen && std::find(d_hashes, d_hashes + d_count, hash) != d_hashes + d_count)
+            return nullptr;
+        seen = true;
+        const int entry = full ? std::exchange(d_worst, -1) : d_count++;
+        d_waiting += !full;
+        d_scores[entry] = score;
+        d_hashes[entry] = hash;
+        d_sizes[entry] = size;
+        return &d_positions[size_t(entry) * d_max_size];
     }
 
-    //! The best set not yet taken, or null.
-    entry* best()
+    bool is_spent() const { return d_waiting == 0; }
+    //! The entry of the best set not yet taken.
+    int best() const { return int(std::max_element(d_scores, d_scores + d_count) - d_scores); }
+    double score(int entry) const { return d_scores[entry]; }
+
+    set take(int entry)
     {
-        entry* found = nullptr;
-        for (int i = 0; i < d_count; ++i)
-            if (!d_entries[i].taken && (!found || d_entries[i].score > found->score))
-                found = &d_entries[i];
-        return found;
+        d_scores[entry] = taken;
+        d_worst = d_worst == entry ? -1 : d_worst;
+        --d_waiting;
+        return {&d_positions[size_t(entry) * d_max_size], d_sizes[entry]};
     }
 
 private:
+    static constexpr double taken = -HUGE_VAL;
+
+    int worst()
+    {
+        if (d_worst >= 0)
+            return d_worst;
+        d_worst = best();
+        for (int entry = 0; entry < d_count; ++entry)
+            if (d_scores[entry] > taken && d_scores[entry] < d_scores[d_worst])
+                d_worst = entry;
+        return d_worst;
+    }
+
+    int d_max_size;
     std::vector<int> d_positions;
-    std::vector<entry> d_entries;
+    double d_scores[capacity];
+    uint64_t d_hashes[capacity];
+    int d_sizes[capacity];
+    std::bitset<1024> d_seen; //!< by the hash's last bits, which spares most searches
     int d_count = 0;
+    int d_waiting = 0;
+    int d_worst = -1; //!< the entry to give up next, if known
 };
 
 } // namespace gr::dftcodes::core

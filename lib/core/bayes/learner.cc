@@ -7,6 +7,18 @@ constexpr double first_rate = 0.05;
 constexpr double least_rate = 1e-3;
 constexpr long max_patience = 256;
 
+// Each margin is several deviations of its average in a steady stream, and costs under 0.1 dB.
+bool differ(const belief& a, const belief& b)
+{
+    const auto apart = [](double x, double y, double factor, double slack = 0) {
+        return x > factor * y + slack || y > factor * x + slack;
+    };
+    return apart(a.noise, b.noise, 1.15) || apart(a.impulse, b.impulse, 1.7) ||
+           apart(a.rate, b.rate, 1.3, 0.002) || apart(a.dense, b.dense, 1.1, 0.02) ||
+           apart(a.failures, b.failures, 1.2, 0.012) ||
+           apart(a.signal, b.signal, a.noise > 0.01 * a.signal ? 1.3 : 2.5);
+}
+
 } // namespace
 
 template <class S>
@@ -19,44 +31,55 @@ learner<S>::learner(const check_space& space, bayes_estimator<S>& bayes)
     d_rate.restart(first_rate, 40);
     d_failures.restart(0, 20);
     d_dense.restart(0, 20);
+    d_published = averages();
 }
 
 template <class S>
-belief learner<S>::believed(const decoder_options& given) const
+belief learner<S>::averages() const
 {
-    belief now;
-    now.noise = given.noise_variance.value_or(d_noise.value());
+    const double signal = d_signal.weight() > 0 ? std::max(d_signal.value(), 1e-300) : 0;
+    return {d_noise.value(), d_impulse.value(), std::max(d_rate.value(), least_rate),
+            signal,          d_dense.value(),   d_failures.value()};
+}
+
+template <class S>
+belief learner<S>::completed(belief learnt, const decoder_options& given)
+{
+    learnt.noise = given.noise_variance.value_or(learnt.noise);
     // Impulses that are no larger than the noise would soak it up, and hide its true level.
-    now.impulse = given.impulse_variance.value_or(
-        d_impulse.weight() > 0 ? std::max(d_impulse.value(), 16 * now.noise) : 0);
-    now.rate = given.impulse_rate.value_or(std::max(d_rate.value(), least_rate));
-    now.signal = d_signal.weight() > 0 ? std::max(d_signal.value(), 0.01 * now.noise) : 0;
-    now.dense = d_dense.value();
-    now.failures = d_failures.value();
-    return now;
+    learnt.impulse = given.impulse_variance.value_or(
+        learnt.impulse > 0 ? std::max(learnt.impulse, 16 * learnt.noise) : 0);
+    learnt.rate = given.impulse_rate.value_or(learnt.rate);
+    learnt.signal = learnt.signal > 0 ? std::max(learnt.signal, 0.01 * learnt.noise) : 0;
+    return learnt;
 }
 
 template <class S>
-void learner<S>::prepare(const word<S>& received, const decoder_options& given, bool changed)
+void learner<S>::remember(const word<S>& received)
 {
-    if (given.noise_variance || received.erased_count > d_space.dimension)
-        return;
-    const bool replaces = changed && d_seen > 0;
-    d_seen += !replaces;
-    d_recent.copy(int((d_seen - 1) % d_recent.capacity()), received);
-    const bool starting =
-        d_seen <= d_recent.capacity() && (d_seen <= 4 || (d_seen & (d_seen - 1)) == 0);
-    const bool surprised = d_surprise.value() > 0.4 && d_seen - d_last_refit >= d_patience;
-    if (starting || surprised || (replaces && d_last_refit == d_seen))
+    d_recent.copy(int(d_remembered++ % memory()), received);
+}
+
+template <class S>
+void learner<S>::refit_with(const word<S>& received, bool replaces, const decoder_options& given)
+{
+    d_remembered -= replaces;
+    remember(received);
+    if (replaces || d_remembered <= 4 || d_remembered > memory() ||
+        (d_remembered & (d_remembered - 1)) == 0) {
         refit(given);
+        d_published = averages();
+    }
 }
 
 template <class S>
 typename learner<S>::trial learner<S>::try_belief(const belief& candidate)
 {
     trial total;
-    for (int i = 0; i < recent_count(); ++i) {
-        d_bayes.decode(d_recent[i], candidate, proposals::quick, d_scratch);
+    // From the oldest on, so that rounding does not depend on where the ring starts.
+    for (long number = d_remembered - recent_count(); number < d_remembered; ++number) {
+        const word<S>& recent = d_recent[int(number % memory())];
+        d_bayes.decode(recent, candidate, proposals::quick, d_scratch);
         total.log_evidence += d_scratch.log_evidence;
         if (d_scratch.dense_share > 0.5)
             continue;
@@ -64,7 +87,7 @@ typename learner<S>::trial learner<S>::try_belief(const belief& candidate)
         total.freedom += d_scratch.freedom;
         total.impulse_energy += energy(d_scratch.values.data(), d_scratch.count);
         total.impulses += d_scratch.count;
-        total.samples += d_space.n - d_recent[i].erased_count;
+        total.samples += d_space.n - recent.erased_count;
     }
     return total;
 }
@@ -72,7 +95,7 @@ typename learner<S>::trial learner<S>::try_belief(const belief& candidate)
 template <class S>
 void learner<S>::refit(const decoder_options& given)
 {
-    d_last_refit = d_seen;
+    d_last_refit = d_observed;
     const int count = recent_count();
     for (int i = 0; i < count; ++i)
         d_powers[i] = d_recent[i].check_energy / d_space.dimension;
@@ -105,8 +128,8 @@ void learner<S>::refit(const decoder_options& given)
         best_noise = candidate.noise;
     }
 
-    if (d_seen > d_recent.capacity()) {
-        belief current = believed(given);
+    if (d_remembered > memory()) {
+        belief current = completed(averages(), given);
         current.signal = current.dense = 0;
         if (try_belief(current).log_evidence > best.log_evidence - 5) {
             d_patience = std::min(2 * d_patience, max_patience);
@@ -124,25 +147,9 @@ void learner<S>::refit(const decoder_options& given)
 }
 
 template <class S>
-void learner<S>::observe_checks(const word<S>& received)
-{
-    // Bounded, so that one giant impulse is soon forgotten.
-    const double limit = 100 * d_noise.value();
-    double sum = 0, squares = 0;
-    for (int p = 0; p < d_space.n; ++p) {
-        const double power =
-            std::min(limit, energy(planar_at<S>(received.checks, d_space.width, p)));
-        sum += power;
-        squares += power * power;
-    }
-    d_check_power.add(sum, d_space.n);
-    d_check_squared_power.add(squares, d_space.n);
-}
-
-template <class S>
 bool learner<S>::noise_is_suspect() const
 {
-    if (!noise_is_strong())
+    if (!is_strong(d_noise.value(), d_signal.value()))
         return false;
     const double power = d_check_power.value(), gaussian_kurtosis = is_complex<S> ? 2 : 3;
     if (power > 5 * d_noise.value() * d_space.projector_diagonal())
@@ -152,11 +159,11 @@ bool learner<S>::noise_is_suspect() const
 }
 
 template <class S>
-void learner<S>::observe_noise(const word<S>& received, const estimate<S>& decoded)
+void learner<S>::observe_noise(const lesson& taught)
 {
-    const double weight = decoded.freedom * parts<S>;
-    const double limit = std::max((3 + 12 / weight) * d_noise.value(), received.resolution());
-    const double noise = std::min(decoded.residual / decoded.freedom, limit);
+    const double weight = taught.freedom * parts<S>;
+    const double limit = std::max((3 + 12 / weight) * d_noise.value(), taught.resolution);
+    const double noise = std::min(taught.residual / taught.freedom, limit);
     d_noise.add(noise * weight, weight);
     d_recent_noise.add(noise * weight, weight);
     const double recent = d_recent_noise.value();
@@ -165,36 +172,47 @@ void learner<S>::observe_noise(const word<S>& received, const estimate<S>& decod
 }
 
 template <class S>
-void learner<S>::observe(const word<S>& received, const estimate<S>& decoded)
+void learner<S>::update_averages(const lesson& taught)
 {
-    const int checks = d_space.dimension - received.erased_count;
-    if (checks < 0)
-        return;
     // One wild word moves an average by a bounded factor only.
     const double level = std::max(d_signal.value(), 0.0) + d_noise.value();
     const double limit = d_signal.weight() > 0 && level > 0 ? 30 * level : HUGE_VAL;
     const double dimensions = d_space.signal_dimension() * parts<S>;
-    if (decoded.fits || d_signal.weight() > 0)
-        d_signal.add(std::clamp(decoded.signal, -limit, limit) * dimensions, dimensions);
+    if (taught.fits || d_signal.weight() > 0)
+        d_signal.add(std::clamp(taught.signal, -limit, limit) * dimensions, dimensions);
 
-    if (noise_is_strong() && received.erased_count == 0)
-        observe_checks(received);
+    if (taught.check_power > 0) {
+        d_check_power.add(taught.check_power, d_space.n);
+        d_check_squared_power.add(taught.check_squared_power, d_space.n);
+    }
 
-    const bool dense = decoded.dense_share > 0.5;
-    const bool crowded = 3 * decoded.count > checks;
-    d_surprise.add(dense || crowded || !decoded.fits, 1);
-    if (decoded.count > 0 || dense)
-        d_failures.add(!decoded.fits, 1);
-    d_dense.add(decoded.dense_share, 1);
-    d_rate.add(dense ? checks / 2.0 : decoded.count, d_space.n - received.erased_count);
+    const int checks = d_space.dimension - taught.erased;
+    const bool dense = taught.dense_share > 0.5;
+    const bool crowded = 3 * taught.count > checks;
+    d_surprise.add(dense || crowded || !taught.fits, 1);
+    if (taught.count > 0 || dense)
+        d_failures.add(!taught.fits, 1);
+    d_dense.add(taught.dense_share, 1);
+    d_rate.add(dense ? checks / 2.0 : taught.count, d_space.n - taught.erased);
     if (dense)
         return;
-    if (decoded.freedom > 0)
-        observe_noise(received, decoded);
-    for (int i = 0; i < decoded.count && decoded.fits; ++i) {
-        const double size = energy(decoded.values[i]);
-        d_impulse.add(d_impulse.weight() > 0 ? std::min(size, 100 * d_impulse.value()) : size, 1);
-    }
+    if (taught.freedom > 0)
+        observe_noise(taught);
+    if (taught.fits && taught.count > 0)
+        d_impulse.add(taught.impulse_energy, taught.count);
+}
+
+template <class S>
+bool learner<S>::observe(const lesson& taught, const decoder_options& given)
+{
+    update_averages(taught);
+    const belief now = averages();
+    ++d_observed;
+    const bool due = d_observed % words_per_revision == 0 || (d_observed & (d_observed - 1)) == 0;
+    if (!due && !differ(completed(now, given), believed(given)))
+        return false;
+    d_published = now;
+    return true;
 }
 
 template class learner<double>;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bayes_estimator.h"
+#include "lesson.h"
 
 namespace gr::dftcodes::core {
 
@@ -15,21 +16,24 @@ public:
         const double kept = d_weight + weight > d_memory ? d_memory / (d_memory + weight) : 1;
         d_amount = d_amount * kept + amount;
         d_weight = d_weight * kept + weight;
+        d_value = d_weight > 0 ? d_amount / d_weight : 0;
     }
 
     void restart(double value, double weight)
     {
         d_amount = value * weight;
         d_weight = weight;
+        d_value = weight > 0 ? value : 0;
     }
 
-    double value() const { return d_weight > 0 ? d_amount / d_weight : 0; }
+    double value() const { return d_value; }
     double weight() const { return d_weight; }
 
 private:
     double d_memory;
     double d_amount = 0;
     double d_weight = 0;
+    double d_value = 0;
 };
 
 /*!
@@ -38,21 +42,38 @@ private:
  * Running averages follow drift. They cannot start from nothing or climb a large step in the noise,
  * so at the start, and whenever many words make no sense, the recent words are decoded at every
  * decade of noise and the most probable level is kept.
+ *
+ * The belief that it gives out follows the averages in steps: when they have moved enough to
+ * matter, and at fixed intervals.
  */
 template <class S>
 class learner
 {
 public:
+    static constexpr int words_per_revision = 4096;
+
     learner(const check_space& space, bayes_estimator<S>& bayes);
 
-    //! Call before decoding a word, and again with `changed` if its samples were changed.
-    void prepare(const word<S>& received, const decoder_options& given, bool changed);
-    void observe(const word<S>& received, const estimate<S>& decoded);
+    //! How many of the latest words a refit reads.
+    int memory() const { return d_recent.capacity(); }
+    void remember(const word<S>& received);
 
-    belief believed(const decoder_options& given) const;
+    //! Whether the next word should go to `refit_with` before it is decoded.
+    bool wants_refit(const decoder_options& given) const
+    {
+        return !given.noise_variance &&
+               (d_remembered < memory() ||
+                (d_surprise.value() > 0.4 && d_observed - d_last_refit >= d_patience));
+    }
+    //! With `replaces`, the word takes the place of the one given last.
+    void refit_with(const word<S>& received, bool replaces, const decoder_options& given);
+
+    //! Returns whether the belief has changed.
+    bool observe(const lesson& taught, const decoder_options& given);
+
+    belief believed(const decoder_options& given) const { return completed(d_published, given); }
     //! Whether what was learnt as strong noise may be impulses too dense to find.
     bool noise_is_suspect() const;
-    bool is_starting() const { return d_seen < d_recent.capacity(); }
 
 private:
     struct trial {
@@ -64,19 +85,22 @@ private:
         double samples = 0;
     };
 
-    bool noise_is_strong() const { return d_noise.value() > 0.03 * d_signal.value(); }
-    int recent_count() const { return int(std::min<long>(d_seen, d_recent.capacity())); }
+    static belief completed(belief learnt, const decoder_options& given);
+    belief averages() const;
+    int recent_count() const { return int(std::min<long>(d_remembered, memory())); }
     trial try_belief(const belief& candidate);
     void refit(const decoder_options& given);
-    void observe_checks(const word<S>& received);
-    void observe_noise(const word<S>& received, const estimate<S>& decoded);
+    void observe_noise(const lesson& taught);
+    void update_averages(const lesson& taught);
 
     const check_space& d_space;
     bayes_estimator<S>& d_bayes;
     word_store<S> d_recent;
     std::vector<double> d_powers;
     estimate<S> d_scratch;
-    long d_seen = 0;
+    belief d_published;
+    long d_remembered = 0;
+    long d_observed = 0;
     long d_last_refit = 0;
     long d_patience;
     running_ratio d_surprise;

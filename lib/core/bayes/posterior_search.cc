@@ -3,7 +3,6 @@
 namespace gr::dftcodes::core {
 namespace {
 
-constexpr int pool_capacity = 192;
 constexpr int max_width = 256;
 constexpr double max_reach = 12;
 
@@ -11,11 +10,12 @@ constexpr double max_reach = 12;
 
 template <class S>
 posterior_search<S>::posterior_search(const check_space& space)
-    : d_space(space), d_tree(space), d_pool(pool_capacity, space.dimension), d_set(space.n),
+    : d_space(space), d_tree(space), d_pool(space.dimension), d_set(space.n),
       d_best{0, std::vector<int>(space.n), std::vector<S>(space.n), std::vector<double>(space.n)},
       d_first_moments(space.n), d_second_moments(space.n)
 {
-    d_extensions.reserve(max_width + 1);
+    d_extensions.reserve(max_width);
+    d_offers.reserve(max_width);
 }
 
 template <class S>
@@ -28,7 +28,7 @@ void posterior_search<S>::start(const word<S>& received, const search_model& mod
     d_exact_size = exact_size;
     d_pool.clear();
     d_best_score = d_best_proposed = -HUGE_VAL;
-    d_reach = 0;
+    d_largest_change = 0;
     d_weighed = 0;
 }
 
@@ -58,34 +58,35 @@ void posterior_search<S>::greedy()
 template <class S>
 void posterior_search<S>::choose_extensions(int first, int last, int width)
 {
-    d_extensions.clear();
-    double least = -HUGE_VAL;
-    for (int parent = first; parent < last; ++parent) {
+    const auto offer = [&](int parent, int position) {
         const auto& node = d_tree[parent];
-        if (node.score + node.gains[node.best] <= least)
-            continue;
-        for (int position = 0; position < d_space.n; ++position) {
-            const double score = node.score + node.gains[position];
-            if (score <= least || !d_tree.can_add(parent, position))
-                continue;
-            const uint64_t hash = node.hash ^ d_tree.key(position);
-            auto place = d_extensions.end();
-            bool known = false;
-            for (auto other = d_extensions.end(); other != d_extensions.begin() && !known;) {
-                known = (--other)->hash == hash;
-                if (other->score < score)
-                    place = other;
-                else if (other->score > score + 1 + 1e-9 * std::abs(score))
-                    break;
-            }
-            if (known)
-                continue;
-            d_extensions.insert(place, {score, hash, parent, position});
-            if (int(d_extensions.size()) > width)
-                d_extensions.pop_back();
-            if (int(d_extensions.size()) == width)
-                least = d_extensions.back().score;
-        }
+        if (!d_tree.can_add(parent, position))
+            return;
+        d_offers.push_back({node.score + node.gains[position], node.hash ^ d_tree.key(position),
+                            parent, position});
+        std::push_heap(d_offers.begin(), d_offers.end());
+    };
+    d_offers.clear();
+    for (int parent = first; parent < last; ++parent)
+        offer(parent, d_tree[parent].best);
+
+    d_extensions.clear();
+    while (!d_offers.empty() && int(d_extensions.size()) < width) {
+        std::pop_heap(d_offers.begin(), d_offers.end());
+        const extension next = d_offers.back();
+        d_offers.pop_back();
+        // A set that was reached from another parent has nearly the same score.
+        const double alike = next.score + 0.25 + 1e-9 * std::abs(next.score);
+        auto other = d_extensions.rbegin();
+        while (other != d_extensions.rend() && other->score < alike && other->hash != next.hash)
+            ++other;
+        if (other == d_extensions.rend() || other->hash != next.hash)
+            d_extensions.push_back(next);
+
+        const double* gains = d_tree[next.parent].gains;
+        const double gain = simd::largest_below(gains, d_space.width, gains[next.position]);
+        if (gain > -HUGE_VAL)
+            offer(next.parent, simd::position_of(gain));
     }
 }
 
@@ -170,14 +171,14 @@ void posterior_search<S>::enumerate_from(int id, int first_position)
             enumerate_from(d_tree.advance(id, position), position + 1);
 }
 
-// A set that is less probable by this much, and moves an error of this size, changes the expected
-// error of the word by a few percent.
+// A set that is less probable by this much, and moves an error of this size, adds a quarter to the
+// word's predicted error, and far less to its true one.
 template <class S>
 double posterior_search<S>::reach(double amplitude_energy) const
 {
     if (d_exact_size)
         return 0;
-    const double harm = 30 * amplitude_energy / (d_space.signal_dimension() * d_noise);
+    const double harm = 4 * amplitude_energy / (d_space.signal_dimension() * d_noise);
     return harm > 1 ? std::min(max_reach, std::log(harm)) : 0;
 }
 
@@ -200,9 +201,10 @@ void posterior_search<S>::propose_change(int id, int dropped, int added, double 
 }
 
 template <class S>
-void posterior_search<S>::propose_neighbours(int id, const solution& fit)
+void posterior_search<S>::propose_neighbours(int id)
 {
     const auto& node = d_tree[id];
+    const solution& fit = d_tree.solved();
     const auto propose_additions = [&](int dropped, double score, const double* gains, int best,
                                        double least) {
         if (score + gains[best] > least)
@@ -214,13 +216,20 @@ void posterior_search<S>::propose_neighbours(int id, const solution& fit)
     if (node.size < d_max_size) {
         const double amplitude = energy(planar_at<S>(node.match, d_space.width, node.best)) /
                                  energy(node.leverage[node.best] + 1e-15);
-        const double span = reach(amplitude);
-        d_reach = std::max(d_reach, span);
-        propose_additions(-1, node.score, node.gains, node.best, d_best_score - span);
+        d_largest_change = std::max(d_largest_change, amplitude);
+        propose_additions(-1, node.score, node.gains, node.best, d_best_score - reach(amplitude));
     }
+    if (fit.size == d_base)
+        return;
+    const typename search_tree<S>::change_bound bound(d_tree, node);
     for (int i = d_base; i < fit.size; ++i) {
+        const double hope = node.score + bound(fit, i) - d_best_score;
+        d_largest_change = std::max(d_largest_change, energy(fit.values[i]));
+        if (hope < -max_reach)
+            continue;
         const double span = reach(energy(fit.values[i]));
-        d_reach = std::max(d_reach, span);
+        if (hope < -span)
+            continue;
         int swap;
         const double score = node.score + d_tree.drop(id, i, swap);
         if (score > d_best_score - span)
@@ -273,23 +282,34 @@ void posterior_search<S>::accumulate(double score, const solution& fit)
 }
 
 template <class S>
+int posterior_search<S>::weigh_set(int entry)
+{
+    const candidate_pool::set taken = d_pool.take(entry);
+    const int id = d_tree.follow(taken.positions, taken.size);
+    if (d_tree[id].score > d_best_score)
+        d_least_leverage = d_tree[id].least_leverage;
+    accumulate(d_tree[id].score, d_tree.solve(id));
+    return id;
+}
+
+template <class S>
+void posterior_search<S>::weigh_best_alone()
+{
+    weigh_set(d_pool.best());
+}
+
+template <class S>
 bool posterior_search<S>::weigh(int sets, double work)
 {
-    for (;; --sets) {
-        candidate_pool::entry* next = d_pool.best();
-        if (!next || next->score < d_best_score - d_reach)
+    for (; !d_pool.is_spent(); --sets) {
+        const int next = d_pool.best();
+        if (d_pool.score(next) < d_best_score - reach(d_largest_change))
             return true;
         if (d_weighed > 0 && (sets <= 0 || d_tree.work() > work))
-            return next->score < d_best_score;
-        next->taken = true;
-        const int id = d_tree.follow(next->positions, next->size);
-        const solution& fit = d_tree.solve(id);
-        if (d_tree[id].score > d_best_score)
-            d_least_leverage =
-                *std::min_element(d_tree[id].leverage, d_tree[id].leverage + d_space.n);
-        accumulate(d_tree[id].score, fit);
-        propose_neighbours(id, fit);
+            return d_pool.score(next) < d_best_score;
+        propose_neighbours(weigh_set(next));
     }
+    return true;
 }
 
 template <class S>

@@ -31,6 +31,9 @@ public:
     //! average. Returns false if a better set was left when `sets` or `work` ran out.
     bool weigh(int sets, double work);
 
+    //! Weighs the best proposed set, and no other.
+    void weigh_best_alone();
+
     const solution& best() const { return d_best; }
     //! The least that the best set leaves of any other position's diagonal entry.
     double least_leverage() const { return d_least_leverage; }
@@ -50,12 +53,15 @@ private:
         uint64_t hash;
         int parent;
         int position;
+
+        bool operator<(const extension& other) const { return score < other.score; }
     };
 
     bool size_counts(int size) const { return !d_exact_size || size == d_max_size; }
     void propose(int id);
     void propose_change(int id, int dropped, int added, double score);
-    void propose_neighbours(int id, const solution& fit);
+    void propose_neighbours(int id);
+    int weigh_set(int entry);
     void accumulate(double score, const solution& fit);
     void add_moments(double weight, const solution& fit);
     double reach(double amplitude_energy) const;
@@ -66,6 +72,7 @@ private:
     search_tree<S> d_tree;
     candidate_pool d_pool;
     std::vector<extension> d_extensions;
+    std::vector<extension> d_offers; //!< a heap of each parent's best that is not yet taken
     std::vector<int> d_set;
     double d_noise = 0;
     int d_base = 0;
@@ -76,7 +83,7 @@ private:
     double d_best_score = 0;
     double d_least_leverage = 0;
     double d_best_proposed = 0;
-    double d_reach = 0; //!< how far under the best score a set can still matter
+    double d_largest_change = 0; //!< the energy of an error that another set may add or drop
     int d_weighed = 0;
     double d_mass = 0; //!< over the best set's
     std::vector<S> d_first_moments;

@@ -57,14 +57,15 @@ int search_tree<S>::start(const word<S>& received, const search_model& model)
             root.match[part * d_width + p] =
                 (1 - model.ridge) * received.checks[part * d_width + p] +
                 model.ridge * samples[p * parts<S> + part];
-    const double diagonal = (1 - model.ridge) * d_space.projector_diagonal() + model.ridge;
+    const double diagonal = d_diagonal =
+        (1 - model.ridge) * d_space.projector_diagonal() + model.ridge;
     for (int p = 0; p < d_width; ++p)
         root.leverage[p] = d_fresh_leverage[p] + diagonal;
     root.parent = -1;
     root.size = 0;
     root.score = 0;
     root.hash = 0;
-    root.best = rescore(root, root.row, 0, 0, root);
+    rescore(root, nullptr, 0, 0, 0, root);
 
     for (d_base = 0; d_base < received.erased_count; ++d_base)
         grow(d_base, received.erased[d_base], d_base + 1, true);
@@ -72,12 +73,15 @@ int search_tree<S>::start(const word<S>& received, const search_model& model)
 }
 
 template <class S>
-int search_tree<S>::rescore(const node& from, const double* direction, S match_weight,
-                            double leverage_weight, node& to) const
+void search_tree<S>::rescore(const node& from, const S* weights, int count, S match_weight,
+                             double leverage_weight, node& to) const
 {
-    return simd::rescore({d_width, is_complex<S>, direction, from.match, from.leverage,
-                          match_weight, leverage_weight, to.match, to.leverage, to.gains,
-                          d_model.loading, d_scale, half<S>, d_offset});
+    const simd::rescored found =
+        simd::rescore({d_width, is_complex<S>, d_vectors.data(), as_parts(weights), count, to.row,
+                       from.match, from.leverage, match_weight, leverage_weight, to.match,
+                       to.leverage, to.gains, d_model.loading, d_scale, half<S>, d_offset});
+    to.best = simd::position_of(found.best_gain);
+    to.least_leverage = found.least_leverage;
 }
 
 template <class S>
@@ -87,7 +91,7 @@ void search_tree<S>::grow(int parent, int position, int id, bool erasure)
     node& to = d_nodes[id];
 
     int count = 0;
-    double pivot = (1 - d_model.ridge) * d_space.projector_diagonal() + d_model.ridge;
+    double pivot = d_diagonal;
     for (int up = parent; up > 0; up = d_nodes[up].parent, ++count) {
         d_vectors[count] = d_nodes[up].row;
         d_weights[count] = -conjugate(planar_at<S>(d_nodes[up].row, d_width, position));
@@ -103,12 +107,11 @@ void search_tree<S>::grow(int parent, int position, int id, bool erasure)
     d_weights[count++] = 1 - d_model.ridge;
     for (int i = 0; i < count; ++i)
         d_weights[i] *= reciprocal;
-    simd::combine(d_vectors.data(), d_weights.data(), count, d_width, to.row);
     d_work += double(count + 8) * d_width * parts<S> * parts<S>;
 
     to.amplitude = planar_at<S>(from.match, d_width, position) * reciprocal;
     const double leverage = std::exchange(from.leverage[position], taken);
-    to.best = rescore(from, to.row, -to.amplitude, -1, to);
+    rescore(from, d_weights.data(), count, -to.amplitude, -1, to);
     from.leverage[position] = leverage;
 
     to.parent = parent;
@@ -181,13 +184,35 @@ double search_tree<S>::drop(int id, int i, int& best_swap)
     const int count = d_solution.size - i;
     for (int l = 0; l < count; ++l)
         d_vectors[l] = d_nodes[1 + i + l].row;
-    simd::combine(d_vectors.data(), &inverse(i, i), count, d_width, scratch.row);
     d_work += double(count + 8) * d_width * parts<S> * parts<S>;
 
     const double pivot = 1 / d_solution.noise_gains[i];
     const S value = d_solution.values[i];
-    best_swap = rescore(d_nodes[id], scratch.row, value * pivot, pivot, scratch);
+    rescore(d_nodes[id], &inverse(i, i), count, value * pivot, pivot, scratch);
+    best_swap = scratch.best;
     return half<S> * std::log(pivot) - d_scale * energy(value) * pivot - d_offset;
+}
+
+// In deviations of the noise, dropping a member of size z raises no position's match by more than
+// z times their coherence, and the least leverage bounds every coherence.
+template <class S>
+search_tree<S>::change_bound::change_bound(const search_tree& tree, const node& set)
+    : d_scale(tree.d_scale)
+{
+    const double largest = tree.d_diagonal + tree.d_model.loading;
+    const double kept = std::min(1.0, (set.least_leverage + tree.d_model.loading) / largest);
+    d_coherence = std::sqrt(1 - kept);
+    d_drop_prior = half<S> * (largest - 1) - tree.d_offset; // log(x) <= x - 1
+    d_swap_prior = half<S> * (1 / kept - 1) + 0.1;
+    d_rival = std::sqrt(std::max(0.0, set.gains[set.best] + d_drop_prior + 0.1));
+}
+
+template <class S>
+double search_tree<S>::change_bound::operator()(const solution& fit, int i) const
+{
+    const double size = d_scale * energy(fit.values[i]) / fit.noise_gains[i];
+    return std::max(d_drop_prior, d_swap_prior + energy(d_rival + d_coherence * std::sqrt(size))) -
+           size;
 }
 
 template class search_tree<double>;

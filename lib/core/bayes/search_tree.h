@@ -32,6 +32,7 @@ public:
         int position;
         int size; //!< not counting erasures
         int best; //!< the position with the largest gain
+        double least_leverage;
         double root;
         S amplitude;
         double score; //!< log probability, up to one constant for each model
@@ -74,11 +75,23 @@ public:
 
     //! `id` must be on the path.
     const solution& solve(int id);
+    const solution& solved() const { return d_solution; }
 
     //! After `solve`: returns what dropping the solution's member i adds to the score, and leaves
     //! in `swap_gains` what adding each position would then add.
     double drop(int id, int i, int& best_swap);
     const double* swap_gains() const { return d_nodes[d_scratch].gains; }
+
+    //! For the solution's members, a bound on what `drop` and a swap can add to the score.
+    class change_bound
+    {
+    public:
+        change_bound(const search_tree& tree, const node& set);
+        double operator()(const solution& fit, int i) const;
+
+    private:
+        double d_scale, d_coherence, d_rival, d_drop_prior, d_swap_prior;
+    };
 
     //! Multiply-adds spent since `start`.
     double work() const { return d_work; }
@@ -87,8 +100,8 @@ private:
     static constexpr double taken = 1e300;
 
     void grow(int parent, int position, int id, bool erasure);
-    int rescore(const node& from, const double* direction, S match_weight, double leverage_weight,
-                node& to) const;
+    void rescore(const node& from, const S* weights, int count, S match_weight,
+                 double leverage_weight, node& to) const;
     S& inverse(int row, int column) { return d_inverse[size_t(column) * d_space.dimension + row]; }
 
     const check_space& d_space;
@@ -105,6 +118,7 @@ private:
     search_model d_model{};
     double d_scale = 0;
     double d_offset = 0;
+    double d_diagonal = 0; //!< of B
     int d_base = 0;
     int d_path_end = 0;
     double d_work = 0;

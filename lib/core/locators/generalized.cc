@@ -1,6 +1,6 @@
 // The generalized and generalized-extended subspace methods (Vaezi and Labeau 2014, sections V
 // and VI): MUSIC's function summed over every way to step through the known syndrome samples.
-#include "subspace.h"
+#include "music_function.h"
 
 #include <numeric>
 
@@ -11,55 +11,58 @@ class generalized : public locator
 {
 public:
     generalized(int n, int max_length, bool extended)
-        : d_n(n), d_extended(extended), d_subspace(n, max_length), d_svd(max_length),
-          d_samples(max_length), d_basis(size_t(max_length + 2) * (max_length + 2) / 4)
+        : d_n(n), d_extended(extended), d_svd(max_length), d_function(n, max_length),
+          d_samples(max_length * simd::batch), d_distances(simd::padded<double>(n))
     {
     }
 
-    void score(const syndrome_view& syndrome, int count, double* scores) override
+    void score(const syndrome_batch& syndromes, const error_counts& counts,
+               lane_values* scores) override
     {
-        const int longest = d_extended ? syndrome.length : syndrome.base;
-        for (int length = std::max(syndrome.base, 2 * count); length <= longest; ++length) {
-            d_svd.begin(length);
-            for (int step = 1; step < d_n; ++step) {
-                if (!gather(syndrome, length, step))
+        std::fill_n(scores, d_n, lane_values::Zero());
+        const int longest = d_extended ? syndromes.length : syndromes.base;
+        for (int length = syndromes.base; length <= longest; ++length) {
+            // A matrix too small for a word's errors adds the same to each of its scores.
+            error_counts fitting;
+            std::transform(counts.begin(), counts.end(), fitting.begin(),
+                           [length](int count) { return 2 * count <= length ? count : 0; });
+            for (int step = 1; step < d_n && fitting != error_counts{}; ++step) {
+                if (!is_known(syndromes, length, step))
                     continue;
-                d_steps[d_svd.add(d_samples.data())] = step;
-                if (d_svd.lanes() == simd::batch)
-                    flush(count, scores);
+                d_function.evaluate(decompose(syndromes, length, step), fitting,
+                                    d_distances.data());
+                for (int p = 0; p < d_n; ++p)
+                    scores[p] += d_distances[p * step % d_n];
             }
-            flush(count, scores);
         }
     }
 
 private:
-    bool gather(const syndrome_view& syndrome, int length, int step)
+    bool is_known(const syndrome_batch& syndromes, int length, int step) const
     {
-        for (int l = 0; l < length; ++l) {
-            if (l * step % d_n >= syndrome.length)
+        for (int l = 0; l < length; ++l)
+            if (l * step % d_n >= syndromes.length)
                 return false;
-            d_samples[l] = syndrome.samples[l * step % d_n];
-        }
         return std::gcd(step, d_n) == 1;
     }
 
-    void flush(int count, double* scores)
+    const hankel_svd& decompose(const syndrome_batch& syndromes, int length, int step)
     {
-        d_svd.decompose();
-        for (int lane = 0; lane < d_svd.lanes(); ++lane) {
-            d_svd.vectors(lane, count, d_basis.data());
-            d_subspace.add_distances(d_basis.data(), d_svd.rows(), count, scores, d_steps[lane]);
-        }
-        d_svd.begin(d_svd.length());
+        if (step == 1)
+            return syndromes.decomposed(length, d_svd);
+        for (int l = 0; l < length; ++l)
+            for (int w = 0, at = l * step % d_n; w < syndromes.words; ++w)
+                d_samples[w * length + l] = syndromes[w][at];
+        d_svd.decompose(d_samples.data(), length, syndromes.words, length, false);
+        return d_svd;
     }
 
     int d_n;
     bool d_extended;
-    error_subspace d_subspace;
     hankel_svd d_svd;
-    std::array<int, simd::batch> d_steps{};
+    music_function d_function;
     std::vector<cplx> d_samples;
-    std::vector<cplx> d_basis;
+    std::vector<lane_values> d_distances;
 };
 
 } // namespace

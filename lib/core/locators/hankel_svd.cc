@@ -3,101 +3,100 @@
 namespace gr::dftcodes::core {
 
 hankel_svd::hankel_svd(int max_length)
-    : d_matrices(size_t(2) * rows_for(max_length) * rows_for(max_length) * simd::batch),
-      d_order(rows_for(max_length) * simd::batch)
+    : d_values(size_t(2) * rows_for(max_length) * rows_for(max_length)), d_real(max_length),
+      d_imaginary(max_length), d_sizes(rows_for(max_length)), d_ranks(rows_for(max_length))
 {
 }
 
-void hankel_svd::begin(int length, bool symmetric)
+void hankel_svd::decompose(const cplx* syndromes, int stride, int words, int length, bool symmetric)
 {
     d_length = length;
-    d_rows = rows_for(length);
-    d_columns = length - d_rows + 1;
-    d_symmetric = symmetric;
-    d_lanes = 0;
-    std::fill_n(d_matrices.data(), index(0, d_columns, 0, 0), 0.0);
-}
-
-int hankel_svd::add(const cplx* syndrome)
-{
-    const int lane = d_lanes++;
-    d_sizes[lane] = std::sqrt(energy(syndrome, d_length));
-    const double scale = d_sizes[lane] > 0 ? 1 / d_sizes[lane] : 0;
-    if (d_symmetric) {
-        add_symmetric(syndrome, scale, lane);
-        return lane;
-    }
-    for (int column = 0; column < d_columns; ++column) {
-        for (int row = 0; row < d_rows; ++row) {
-            d_matrices[index(row, column, 0, lane)] = scale * syndrome[row + column].real();
-            d_matrices[index(row, column, 1, lane)] = scale * syndrome[row + column].imag();
+    d_matrices = {d_values[0].data(), rows_for(length), length - length / 2, !symmetric, words};
+    for (int lane = 0; lane < simd::batch; ++lane) {
+        const cplx* syndrome = syndromes + std::min(lane, words - 1) * stride;
+        for (int l = 0; l < length; ++l) {
+            d_real[l][lane] = syndrome[l].real();
+            d_imaginary[l][lane] = syndrome[l].imag();
         }
     }
-    return lane;
+    d_energies = 0;
+    for (int l = 0; l < length; ++l)
+        d_energies += d_real[l].square() + d_imaginary[l].square();
+    const lane_values scale = d_energies.max(1e-300).sqrt().inverse();
+    for (int l = 0; l < length; ++l) {
+        d_real[l] *= scale;
+        d_imaginary[l] *= scale;
+    }
+
+    if (symmetric)
+        fill_symmetric();
+    for (int column = 0; !symmetric && column < columns(); ++column) {
+        std::copy_n(&d_real[column], rows(), &at(0, column, 0));
+        std::copy_n(&d_imaginary[column], rows(), &at(0, column, 1));
+    }
+    simd::orthogonalize(d_matrices, d_sizes[0].data(), d_ranks[0].data());
 }
 
 // Sums and differences of mirrored rows make mirrored columns conjugate; their real and imaginary
 // parts then form a real matrix with the same singular values.
-void hankel_svd::add_symmetric(const cplx* syndrome, double scale, int lane)
+void hankel_svd::fill_symmetric()
 {
-    for (int column = 0; 2 * column < d_columns; ++column) {
-        const int twin = d_columns - 1 - column;
-        const double weight = column == twin ? scale * M_SQRT1_2 : scale;
-        const auto put = [&](int row, cplx value) {
-            d_matrices[index(row, twin, 0, lane)] = weight * value.imag();
-            d_matrices[index(row, column, 0, lane)] = weight * value.real();
-        };
-        for (int row = 0; 2 * row < d_rows; ++row) {
-            const int mirror = d_rows - 1 - row;
-            const cplx upper = syndrome[row + column], lower = syndrome[mirror + column];
-            put(mirror, (upper - lower) * cplx(0, -1));
-            put(row, row == mirror ? upper * M_SQRT2 : upper + lower);
+    for (int column = 0; 2 * column < columns(); ++column) {
+        const int twin = columns() - 1 - column;
+        for (int row = 0; 2 * row < rows(); ++row) {
+            const int mirror = rows() - 1 - row, upper = row + column, lower = mirror + column;
+            const double weight =
+                (column == twin ? M_SQRT1_2 : 1) * (row == mirror ? M_SQRT1_2 : 1);
+            // Where a row or column is its own mirror, the later value stands.
+            at(mirror, twin) = weight * (d_real[lower] - d_real[upper]);
+            at(mirror, column) = weight * (d_imaginary[upper] - d_imaginary[lower]);
+            at(row, twin) = weight * (d_imaginary[upper] + d_imaginary[lower]);
+            at(row, column) = weight * (d_real[upper] + d_real[lower]);
         }
     }
 }
 
-void hankel_svd::decompose()
+int hankel_svd::column_of(int lane, int rank) const
 {
-    simd::orthogonalize(d_matrices.data(), d_rows, d_columns, !d_symmetric, 1e-14);
-    const int height = d_symmetric ? d_rows : 2 * d_rows;
-    for (int column = 0; column < d_columns; ++column) {
-        std::array<double, simd::batch> sums{};
-        const double* values = &d_matrices[index(0, column, 0, 0)];
-        for (int i = 0; i < height; ++i, values += simd::batch)
-            for (int lane = 0; lane < simd::batch; ++lane)
-                sums[lane] += values[lane] * values[lane];
-        for (int lane = 0; lane < d_lanes; ++lane)
-            d_order[lane * d_columns + column] = {sums[lane] * energy(d_sizes[lane]), column};
-    }
-    for (int lane = 0; lane < d_lanes; ++lane)
-        std::sort(&d_order[lane * d_columns], &d_order[lane * d_columns] + d_columns,
-                  std::greater<>());
+    int column = 0;
+    while (column + 1 < columns() && d_ranks[column][lane] != rank)
+        ++column;
+    return column;
 }
 
 int hankel_svd::count_above(int lane, double threshold) const
 {
     int count = 0;
-    while (count < d_columns && eigenvalue(lane, count) > threshold)
-        ++count;
+    for (int column = 0; column < columns(); ++column)
+        count += d_sizes[column][lane] * d_energies[lane] > threshold;
     return count;
+}
+
+void hankel_svd::weigh_leading(const int* counts, double factor, lane_values* weights) const
+{
+    const lane_values limits =
+        Eigen::Map<const Eigen::Array<int, simd::batch, 1>>(counts).cast<double>();
+    for (int column = 0; column < columns(); ++column)
+        weights[column] =
+            (limits - d_ranks[column]).max(0).min(1) * factor / d_sizes[column].max(1e-300);
 }
 
 void hankel_svd::vectors(int lane, int count, cplx* out) const
 {
-    for (int i = 0; i < count; ++i, out += d_rows) {
-        const auto [value, column] = d_order[lane * d_columns + i];
-        const double scale = value > 0 ? d_sizes[lane] / std::sqrt(value) : 0;
-        const auto at = [&, c = column](int row, int part) {
-            return scale * d_matrices[index(row, c, part, lane)];
+    for (int i = 0; i < count; ++i, out += rows()) {
+        const int column = column_of(lane, i);
+        const double scale = 1 / std::sqrt(std::max(d_sizes[column][lane], 1e-300));
+        const auto value = [&](int row, int part) {
+            return scale * d_values[index(row, column, part)][lane];
         };
-        for (int row = 0; row < d_rows; ++row) {
-            const int mirror = d_rows - 1 - row;
-            if (!d_symmetric)
-                out[row] = {at(row, 0), at(row, 1)};
+        for (int row = 0; row < rows(); ++row) {
+            const int mirror = rows() - 1 - row;
+            if (d_matrices.complex)
+                out[row] = {value(row, 0), value(row, 1)};
             else if (row < mirror)
-                out[row] = cplx(at(row, 0), at(mirror, 0)) * M_SQRT1_2;
+                out[row] = cplx(value(row, 0), value(mirror, 0)) * M_SQRT1_2;
             else
-                out[row] = row == mirror ? at(row, 0) : std::conj(out[mirror]);
+                out[row] = row == mirror ? value(row, 0) : std::conj(out[mirror]);
         }
     }
 }

@@ -1,11 +1,14 @@
 #pragma once
 
 #include "core/linear_map.h"
+#include "core/simd/lanes.h"
 
-#include <array>
 #include <vector>
 
 namespace gr::dftcodes::core {
+
+//! One number for each word of a batch.
+using lane_values = Eigen::Array<double, simd::batch, 1>;
 
 /*!
  * Singular values and left singular vectors of syndrome matrices, one in each SIMD lane.
@@ -22,39 +25,46 @@ public:
 
     explicit hankel_svd(int max_length);
 
-    //! Starts a batch. `symmetric` says that each syndrome is its own reversed conjugate, as a real
-    //! word's is, so that the work can be done in real numbers.
-    void begin(int length, bool symmetric = false);
-    //! Adds a syndrome and returns its lane; there are simd::batch of them.
-    int add(const cplx* syndrome);
-    void decompose();
+    //! Takes the first `length` samples of up to simd::batch syndromes that start `stride` apart.
+    //! `symmetric` says that each is its own reversed conjugate, as a real word's is, so that the
+    //! work can be done in real numbers.
+    void decompose(const cplx* syndromes, int stride, int words, int length, bool symmetric);
 
-    int lanes() const { return d_lanes; }
     int length() const { return d_length; }
-    int rows() const { return d_rows; }
-    int columns() const { return d_columns; }
+    int rows() const { return d_matrices.rows; }
+    int columns() const { return d_matrices.columns; }
 
     //! The i-th largest eigenvalue of SS', for i < columns().
-    double eigenvalue(int lane, int i) const { return d_order[lane * d_columns + i].first; }
+    double eigenvalue(int lane, int i) const
+    {
+        return d_sizes[column_of(lane, i)][lane] * d_energies[lane];
+    }
     int count_above(int lane, double threshold) const;
     //! Writes the leading `count` left singular vectors, one after the other.
     void vectors(int lane, int count, cplx* out) const;
 
-private:
-    size_t index(int row, int column, int part, int lane) const
-    {
-        return size_t((column * (d_symmetric ? 1 : 2) + part) * d_rows + row) * simd::batch + lane;
-    }
-    void add_symmetric(const cplx* syndrome, double scale, int lane);
+    //! Orthogonal columns. If they are real, row r and its mirror hold the real and imaginary part
+    //! of the singular vector's row r, times the root of 2.
+    const simd::lane_matrices& matrices() const { return d_matrices; }
+    //! For each column: `factor` over its squared length if it is among the lane's leading ones.
+    void weigh_leading(const int* counts, double factor, lane_values* weights) const;
 
-    aligned_array<double> d_matrices;
-    std::vector<std::pair<double, int>> d_order; //!< eigenvalue and column, largest first
-    std::array<double, simd::batch> d_sizes{};
+private:
+    lane_values& at(int row, int column, int part = 0)
+    {
+        return d_values[index(row, column, part)];
+    }
+    int index(int row, int column, int part) const
+    {
+        return (column * (d_matrices.complex ? 2 : 1) + part) * rows() + row;
+    }
+    int column_of(int lane, int rank) const;
+    void fill_symmetric();
+
+    std::vector<lane_values> d_values, d_real, d_imaginary, d_sizes, d_ranks;
+    lane_values d_energies;
+    simd::lane_matrices d_matrices{};
     int d_length = 0;
-    int d_rows = 0;
-    int d_columns = 0;
-    int d_lanes = 0;
-    bool d_symmetric = false;
 };
 
 } // namespace gr::dftcodes::core

@@ -3,28 +3,47 @@
 
 #include "hankel_svd.h"
 
+#include <array>
 #include <memory>
 #include <string>
 
 namespace gr::dftcodes::core {
 
-//! Samples in which an error at position p is a multiple of exp(-2 pi j p l / n), l = 0, 1, ...
-struct syndrome_view {
+//! The syndromes of up to simd::batch words. In each, an error at position p is a multiple of
+//! exp(-2 pi j p l / n), l = 0, 1, ...
+struct syndrome_batch {
     const cplx* samples = nullptr;
-    int base = 0;   //!< the code's own samples
-    int length = 0; //!< those and the extra ones
-    //! The syndrome's matrix, where counting has already decomposed it.
-    const hankel_svd* svd = nullptr;
-    int lane = 0;
+    int stride = 0;
+    int words = 0;
+    int base = 0;           //!< the code's own samples
+    int length = 0;         //!< those and the extra ones
+    bool symmetric = false; //!< whether the code's own samples are their reversed conjugate
+    const hankel_svd* svd = nullptr; //!< their matrices, where counting has decomposed them
+
+    const cplx* operator[](int word) const { return samples + word * stride; }
+
+    //! The decomposition of the first `used` samples, made in `spare` unless it is at hand.
+    const hankel_svd& decomposed(int used, hankel_svd& spare) const
+    {
+        if (svd && svd->length() == used)
+            return *svd;
+        spare.decompose(samples, stride, words, used, symmetric && used == base);
+        return spare;
+    }
 };
+
+//! For each word of a batch; zero past its end.
+using error_counts = std::array<int, simd::batch>;
 
 class locator
 {
 public:
     virtual ~locator() = default;
 
-    //! Adds to each of n scores; the `count` lowest are the errors. Must not allocate.
-    virtual void score(const syndrome_view& syndrome, int count, double* scores) = 0;
+    //! Writes scores[position][word]; a word's lowest are its errors. There is room for a padded
+    //! count of positions. Must not allocate.
+    virtual void score(const syndrome_batch& syndromes, const error_counts& counts,
+                       lane_values* scores) = 0;
 };
 
 struct locator_entry {

@@ -1,6 +1,6 @@
 // MUSIC on the code's own syndrome, and the extended subspace method, which is the same on the
 // syndrome with its extra samples (Vaezi and Labeau 2013, section III).
-#include "subspace.h"
+#include "music_function.h"
 
 namespace gr::dftcodes::core {
 namespace {
@@ -8,17 +8,21 @@ namespace {
 class music : public locator
 {
 public:
-    music(int n, int max_length, bool extended) : d_subspace(n, max_length), d_extended(extended) {}
-
-    void score(const syndrome_view& syndrome, int count, double* scores) override
+    music(int n, int max_length, bool extended)
+        : d_svd(max_length), d_function(n, max_length), d_extended(extended)
     {
-        const int length = d_extended ? syndrome.length : syndrome.base;
-        d_subspace.add_distances(d_subspace.basis(syndrome, length, count),
-                                 hankel_svd::rows_for(length), count, scores);
+    }
+
+    void score(const syndrome_batch& syndromes, const error_counts& counts,
+               lane_values* scores) override
+    {
+        const int length = d_extended ? syndromes.length : syndromes.base;
+        d_function.evaluate(syndromes.decomposed(length, d_svd), counts, scores);
     }
 
 private:
-    error_subspace d_subspace;
+    hankel_svd d_svd;
+    music_function d_function;
     bool d_extended;
 };
 

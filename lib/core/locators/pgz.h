@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/qr_solver.h"
-#include "subspace.h"
+#include "locator.h"
 
 namespace gr::dftcodes::core {
 
@@ -12,13 +12,16 @@ class pgz : public locator
 public:
     pgz(int n, int max_length, bool least_squares);
 
-    void score(const syndrome_view& syndrome, int count, double* scores) override;
+    void score(const syndrome_batch& syndromes, const error_counts& counts,
+               lane_values* scores) override;
 
 private:
+    void find_polynomial(const cplx* syndrome, int length, int count);
+
     bool d_least_squares;
     qr_solver<cplx> d_solver;
-    root_evaluator d_evaluator;
-    std::vector<cplx> d_polynomial;
+    linear_map<double> d_powers; //!< a polynomial to its values at exp(2 pi j p / n)
+    std::vector<cplx> d_polynomial, d_values;
 };
 
 } // namespace gr::dftcodes::core

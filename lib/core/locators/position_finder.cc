@@ -1,6 +1,7 @@
 #include "position_finder.h"
 
 #include "core/checks.h"
+#include "core/error_count.h"
 
 namespace gr::dftcodes::core {
 namespace {
@@ -25,7 +26,9 @@ position_finder::position_finder(const check_space& space, const locator_entry& 
       d_length(std::min(space.syndrome_length, max_length)), d_extends(method.extends),
       d_repeat_sign(2 * d_base <= max_length ? repeat_sign(space) : 0),
       d_locator(method.make(space.n, d_repeat_sign ? space.n : d_length)), d_svd(d_length),
-      d_samples(space.n), d_unstrided(space.n), d_scores(space.n)
+      d_samples(space.n * simd::batch), d_unstrided(space.n),
+      d_scores(space.width, lane_values::Zero()), d_candidate_scores(space.n), d_chosen(space.n),
+      d_positions(space.n * simd::batch)
 {
     if (!space.code.frequencies.step)
         refuse("'", method.name,
@@ -39,60 +42,70 @@ position_finder::position_finder(const check_space& space, const locator_entry& 
     d_candidates = d_searchable;
 }
 
-void position_finder::load(const cplx* syndrome, const int* erased, int erased_count,
-                           const hankel_svd* svd, int lane)
+void position_finder::load(const cplx* syndromes, int words, const int* erased, int erased_count)
 {
-    std::copy_n(syndrome, d_length, d_samples.begin());
     d_candidates = d_searchable;
-    int length = d_length;
+    d_batch = {syndromes,
+               d_space.syndrome_length,
+               words,
+               std::max(0, d_base - erased_count),
+               std::max(0, d_length - erased_count),
+               erased_count == 0 && is_symmetric(d_space.code, d_base)};
+    if (erased_count == 0 && !d_repeat_sign)
+        return;
+
+    for (int w = 0; w < words; ++w) {
+        cplx* samples = &d_samples[w * d_space.n];
+        std::copy_n(d_batch[w], d_length, samples);
+        for (int l = 0; erased_count == 0 && l < d_base; ++l)
+            samples[d_base + l] = d_repeat_sign * samples[l];
+    }
+    d_batch.samples = d_samples.data();
+    d_batch.stride = d_space.n;
+    if (erased_count == 0)
+        d_batch.length = 2 * d_base;
     // Forney's step: one factor of the erasure locator cancels one erasure and costs one sample.
-    for (int i = 0; i < erased_count; ++i, --length) {
+    for (int i = 0; i < erased_count; ++i) {
         const cplx root = turn(-d_unstrided[erased[i]], d_space.n);
-        for (int l = 0; l + 1 < length; ++l)
+        for (int l = 0; l + 1 < d_length - i; ++l)
             d_samples[l] = d_samples[l + 1] - root * d_samples[l];
         d_candidates.erase(std::remove(d_candidates.begin(), d_candidates.end(), erased[i]),
                            d_candidates.end());
-    }
-    d_view = {d_samples.data(), std::max(0, d_base - erased_count), std::max(0, length),
-              erased_count ? nullptr : svd, lane};
-    if (d_repeat_sign && erased_count == 0) {
-        for (int l = 0; l < d_base; ++l)
-            d_samples[d_base + l] = d_repeat_sign * d_samples[l];
-        d_view.length = 2 * d_base;
     }
 }
 
 const hankel_svd& position_finder::decompose()
 {
-    d_svd.begin(d_extends ? std::min(d_view.length, d_length) : d_view.base);
-    d_svd.add(d_view.samples);
-    d_svd.decompose();
-    d_view.svd = &d_svd;
-    d_view.lane = 0;
-    return d_svd;
+    const int length = d_extends ? std::min(d_batch.length, d_length) : d_batch.base;
+    return *(d_batch.svd = &d_batch.decomposed(length, d_svd));
 }
 
 int position_finder::capacity() const
 {
-    const int length = d_extends ? std::min(d_view.length, d_length) : d_view.base;
+    const int length = d_extends ? std::min(d_batch.length, d_length) : d_batch.base;
     return std::min(length / 2, int(d_candidates.size()));
 }
 
-const int* position_finder::find(int count)
+void position_finder::find(const error_counts& counts)
 {
-    if (count == 0)
-        return d_candidates.data();
-    std::fill(d_scores.begin(), d_scores.end(), 0.0);
-    d_locator->score(d_view, count, d_scores.data());
-    for (double& score : d_scores)
-        score = std::isnan(score) ? HUGE_VAL : score;
-
-    const auto first = d_candidates.begin();
-    std::partial_sort(first, first + count, d_candidates.end(), [this](int a, int b) {
-        return std::pair(d_scores[d_unstrided[a]], a) < std::pair(d_scores[d_unstrided[b]], b);
-    });
-    std::sort(first, first + count);
-    return d_candidates.data();
+    const int most = *std::max_element(counts.begin(), counts.end());
+    if (most == 0)
+        return;
+    d_locator->score(d_batch, counts, d_scores.data());
+    const int candidates = int(d_candidates.size());
+    for (int i = 0; i < candidates; ++i)
+        d_candidate_scores[i] = d_scores[d_unstrided[d_candidates[i]]];
+    simd::choose_lowest(d_candidate_scores[0].data(), candidates, most, d_batch.words,
+                        d_chosen[0].data());
+    // Each goes straight to its sorted place, which spares a sort's unpredictable branches.
+    for (int w = 0; w < d_batch.words; ++w) {
+        for (int i = 0; i < counts[w]; ++i) {
+            int place = 0;
+            for (int other = 0; other < counts[w]; ++other)
+                place += d_chosen[other][w] < d_chosen[i][w];
+            d_positions[w * d_space.n + place] = d_candidates[int(d_chosen[i][w])];
+        }
+    }
 }
 
 } // namespace gr::dftcodes::core

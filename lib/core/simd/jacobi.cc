@@ -1,4 +1,4 @@
-#include "kernels.h"
+#include "lanes.h"
 
 #include <algorithm>
 
@@ -14,10 +14,13 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using tag = hn::CappedTag<double, batch>;
 
-// Makes columns p and q orthogonal in each lane where they are not. Returns whether any lane moved.
-template <bool Complex>
-HWY_INLINE bool rotate(double* p, double* q, int rows, double tolerance)
+// Makes columns p and q orthogonal in each active lane. Returns the lanes that needed a rotation
+// large enough to disturb other pairs: convergence is quadratic, so a sweep of smaller ones is
+// final.
+template <bool Complex, int Rows>
+HWY_INLINE hn::Mask<tag> rotate(double* p, double* q, int any_rows, hn::Mask<tag> active)
 {
+    const int rows = Rows ? Rows : any_rows;
     const tag d;
     const int imaginary = rows * batch;
     const int length = (Complex ? 2 : 1) * imaginary;
@@ -35,10 +38,11 @@ HWY_INLINE bool rotate(double* p, double* q, int rows, double tolerance)
     }
     // Matrices come scaled to about 1, so the constant only stops work on rounding residue.
     const auto overlap = hn::MulAdd(re, re, hn::Mul(im, im));
-    const auto moves = hn::Gt(
-        overlap, hn::MulAdd(hn::Mul(pp, qq), hn::Set(d, tolerance * tolerance), hn::Set(d, 1e-80)));
-    if (hn::AllFalse(d, moves))
-        return false;
+    const auto sizes = hn::Mul(pp, qq), residue = hn::Set(d, 1e-80);
+    const auto moves =
+        hn::And(active, hn::Gt(overlap, hn::MulAdd(sizes, hn::Set(d, 1e-28), residue)));
+    if (Rows == 0 && hn::AllFalse(d, moves))
+        return moves;
 
     const auto gap = hn::Mul(hn::Sub(qq, pp), hn::Set(d, 0.5));
     const auto reach = hn::Add(hn::Abs(gap), hn::Sqrt(hn::MulAdd(gap, gap, overlap)));
@@ -61,32 +65,80 @@ HWY_INLINE bool rotate(double* p, double* q, int rows, double tolerance)
         hn::StoreU(new_x, d, p + i);
         hn::StoreU(new_y, d, q + i);
     }
-    return true;
+    return hn::And(moves, hn::Gt(overlap, hn::Mul(sizes, hn::Set(d, 1e-14))));
 }
 
-template <bool Complex>
-HWY_INLINE void sweep(double* matrices, int rows, int columns, double tolerance)
+template <bool Complex, int Rows>
+HWY_INLINE void sweep(const lane_matrices m)
 {
     constexpr int max_sweeps = 40;
-    const int column = (Complex ? 2 : 1) * rows * batch;
-    for (int lane = 0; lane < batch; lane += hn::Lanes(tag())) {
-        double* first = matrices + lane;
-        bool moved = true;
-        for (int done = 0; moved && done < max_sweeps; ++done) {
-            moved = false;
-            // Pairs with one sum share no column, so their square roots overlap in the pipeline.
-            for (int sum = 1; sum <= 2 * columns - 3; ++sum)
-                for (int p = std::max(0, sum - columns + 1); 2 * p < sum; ++p)
-                    moved |= rotate<Complex>(first + p * column, first + (sum - p) * column, rows,
-                                             tolerance);
+    const tag d;
+    const int column = (Complex ? 2 : 1) * m.rows * batch, lanes = hn::Lanes(d);
+    const int vectors = (m.lanes + lanes - 1) / lanes;
+    hn::Mask<tag> active[batch], moved[batch];
+    std::fill_n(active, vectors, hn::FirstN(d, lanes));
+    bool any = true;
+    for (int done = 0; any && done < max_sweeps; ++done) {
+        std::fill_n(moved, vectors, hn::FirstN(d, 0));
+        // Pairs with one sum share no column, so their square roots overlap in the pipeline.
+        for (int sum = 1; sum <= 2 * m.columns - 3; ++sum) {
+            for (int p = std::max(0, sum - m.columns + 1); 2 * p < sum; ++p) {
+                for (int v = 0; v < vectors; ++v) {
+                    double* first = m.data + v * lanes;
+                    moved[v] = hn::Or(moved[v], rotate<Complex, Rows>(first + p * column,
+                                                                      first + (sum - p) * column,
+                                                                      m.rows, active[v]));
+                }
+            }
+        }
+        any = false;
+        for (int v = 0; v < vectors; ++v)
+            any |= !hn::AllFalse(d, active[v] = moved[v]);
+    }
+}
+
+HWY_INLINE void rank_columns(const lane_matrices& m, double* sizes, double* ranks)
+{
+    const tag d;
+    const int column = (m.complex ? 2 : 1) * m.rows * batch;
+    for (int lane = 0; lane < batch; lane += hn::Lanes(d)) {
+        for (int c = 0; c < m.columns; ++c) {
+            auto sum = hn::Zero(d);
+            for (int i = c * column; i < (c + 1) * column; i += batch) {
+                const auto value = hn::LoadU(d, m.data + i + lane);
+                sum = hn::MulAdd(value, value, sum);
+            }
+            hn::StoreU(sum, d, sizes + c * batch + lane);
+        }
+        for (int c = 0; c < m.columns; ++c) {
+            const auto own = hn::LoadU(d, sizes + c * batch + lane);
+            auto rank = hn::Zero(d);
+            for (int other = 0; other < m.columns; ++other) {
+                const auto size = hn::LoadU(d, sizes + other * batch + lane);
+                const auto before = other < c ? hn::Ge(size, own) : hn::Gt(size, own);
+                rank = hn::Add(rank, hn::IfThenElseZero(before, hn::Set(d, 1.0)));
+            }
+            hn::StoreU(rank, d, ranks + c * batch + lane);
         }
     }
 }
 
-void orthogonalize_any(double* matrices, int rows, int columns, bool complex, double tolerance)
+void orthogonalize_any(const lane_matrices& m, double* sizes, double* ranks)
 {
-    complex ? sweep<true>(matrices, rows, columns, tolerance)
-            : sweep<false>(matrices, rows, columns, tolerance);
+    // Short columns stay in registers if their length is known.
+    if (m.complex)
+        sweep<true, 0>(m);
+    else if (m.rows == 3)
+        sweep<false, 3>(m);
+    else if (m.rows == 4)
+        sweep<false, 4>(m);
+    else if (m.rows == 5)
+        sweep<false, 5>(m);
+    else if (m.rows == 6)
+        sweep<false, 6>(m);
+    else
+        sweep<false, 0>(m);
+    rank_columns(m, sizes, ranks);
 }
 
 } // namespace gr::dftcodes::core::simd::HWY_NAMESPACE
@@ -97,9 +149,9 @@ namespace gr::dftcodes::core::simd {
 
 HWY_EXPORT(orthogonalize_any);
 
-void orthogonalize(double* matrices, int rows, int columns, bool complex, double tolerance)
+void orthogonalize(const lane_matrices& matrices, double* sizes, double* ranks)
 {
-    HWY_DYNAMIC_DISPATCH(orthogonalize_any)(matrices, rows, columns, complex, tolerance);
+    HWY_DYNAMIC_DISPATCH(orthogonalize_any)(matrices, sizes, ranks);
 }
 
 } // namespace gr::dftcodes::core::simd

@@ -4,9 +4,11 @@
 // `width` imaginary parts.
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 namespace gr::dftcodes::core::simd {
 
@@ -20,7 +22,7 @@ constexpr int padded(int count)
     return (count + lanes - 1) / lanes * lanes;
 }
 
-//! Words that `orthogonalize` takes at once, one in each lane.
+//! Words that are decoded together.
 inline constexpr int batch = max_bytes / sizeof(double);
 
 template <class T>
@@ -39,6 +41,13 @@ void multiply(const double* in, int in_stride, size_t words, matrix_view<double>
 //! The sum of squares.
 double energy(const double* values, int count);
 
+void convert(const float* in, int count, double* out);
+inline void convert(const double* in, int count, double* out) { std::copy_n(in, count, out); }
+
+//! out = factor * in. Returns the sum of its squares, taken before any rounding to float.
+double scale(const double* in, int count, double factor, float* out);
+double scale(const double* in, int count, double factor, double* out);
+
 //! out = the sum of weights[i] * vectors[i], all planar.
 void combine(const double* const* vectors, const double* weights, int count, int width,
              double* out);
@@ -49,26 +58,42 @@ void combine(const double* const* vectors, const std::complex<double>* weights, 
 struct rescore_step {
     int width;
     bool complex;
-    const double* direction; //!< planar
-    const double* match;     //!< planar
-    const double* leverage;  //!< real
+    //! The direction is combined from `count` vectors. The weights are complex if they are.
+    const double* const* vectors;
+    const double* weights;
+    int count;
+    double* direction;      //!< planar
+    const double* match;    //!< planar
+    const double* leverage; //!< real
     std::complex<double> match_weight;
     double leverage_weight;
     double* new_match;    //!< match + match_weight * direction
     double* new_leverage; //!< leverage + leverage_weight * |direction|^2
     //! With v = new_leverage + loading: scale * |new_match|^2 / v - log_weight * log(v) + offset.
-    //! The logarithm is within 0.03, which is enough to rank positions.
+    //! The logarithm is within 0.03, which is enough to rank positions. The last bits of each
+    //! hold its position, so that no two are equal.
     double* gains;
     double loading, scale, log_weight, offset;
 };
 
-//! Returns the position with the largest gain.
-int rescore(const rescore_step& step);
+struct rescored {
+    double best_gain;
+    double least_leverage;
+};
 
-//! One-sided Jacobi: rotates the columns of `batch` matrices until they are orthogonal.
-//! Element (row, column) of lane l is at ((column * parts + part) * rows + row) * batch + l.
-//! A lane's result does not depend on the other lanes.
-void orthogonalize(double* matrices, int rows, int columns, bool complex, double tolerance);
+rescored rescore(const rescore_step& step);
+
+inline constexpr uint64_t position_bits = 1023;
+
+inline int position_of(double gain)
+{
+    uint64_t bits;
+    std::memcpy(&bits, &gain, sizeof bits);
+    return int(bits & position_bits);
+}
+
+//! The largest of the values under `bound`, or minus infinity; `width` is a padded count.
+double largest_below(const double* values, int width, double bound);
 
 //! 2 * pairs standard normal values from as many 31-bit integers; `pairs` is a padded count.
 void box_muller(const int32_t* uniform, size_t pairs, float* out);

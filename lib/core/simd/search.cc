@@ -14,30 +14,44 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using tag = hn::CappedTag<double, batch>;
 
-double sum_squares(const double* values, int count)
+template <int Vectors>
+HWY_INLINE void combine_tile(const double* const* vectors, const double* weights, int count,
+                             int first, double* out)
 {
     const tag d;
     const int lanes = hn::Lanes(d);
-    auto sums = hn::Zero(d);
+    hn::Vec<tag> sums[Vectors];
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v)
+        sums[v] = hn::Zero(d);
+    for (int i = 0; i < count; ++i) {
+#pragma GCC unroll 8
+        for (int v = 0; v < Vectors; ++v)
+            sums[v] = hn::MulAdd(hn::Set(d, weights[i]),
+                                 hn::LoadU(d, vectors[i] + first + v * lanes), sums[v]);
+    }
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v)
+        hn::StoreU(sums[v], d, out + first + v * lanes);
+}
+
+HWY_INLINE void combine_reals(const double* const* vectors, const double* weights, int count,
+                              int width, double* out)
+{
+    const int lanes = hn::Lanes(tag());
     int j = 0;
-    for (; j + lanes <= count; j += lanes)
-        sums = hn::MulAdd(hn::LoadU(d, values + j), hn::LoadU(d, values + j), sums);
-    double sum = hn::GetLane(hn::SumOfLanes(d, sums));
-    for (; j < count; ++j)
-        sum += values[j] * values[j];
-    return sum;
+    for (; j + 8 * lanes <= width; j += 8 * lanes)
+        combine_tile<8>(vectors, weights, count, j, out);
+    for (; j + 2 * lanes <= width; j += 2 * lanes)
+        combine_tile<2>(vectors, weights, count, j, out);
+    for (; j < width; j += lanes)
+        combine_tile<1>(vectors, weights, count, j, out);
 }
 
 void combine_real(const double* const* vectors, const double* weights, int count, int width,
                   double* out)
 {
-    const tag d;
-    for (int j = 0; j < width; j += hn::Lanes(d)) {
-        auto sum = hn::Zero(d);
-        for (int i = 0; i < count; ++i)
-            sum = hn::MulAdd(hn::Set(d, weights[i]), hn::LoadU(d, vectors[i] + j), sum);
-        hn::StoreU(sum, d, out + j);
-    }
+    combine_reals(vectors, weights, count, width, out);
 }
 
 void combine_complex(const double* const* vectors, const std::complex<double>* weights, int count,
@@ -71,12 +85,21 @@ HWY_INLINE hn::Vec<tag> rough_log(hn::Vec<tag> x)
 }
 
 template <bool Complex>
-HWY_INLINE int rescore_parts(const rescore_step step)
+HWY_INLINE rescored rescore_parts(const rescore_step step)
 {
     const tag d;
     const int lanes = hn::Lanes(d);
     const auto a = hn::Set(d, step.match_weight.real()), b = hn::Set(d, step.match_weight.imag());
-    auto best = hn::Set(d, -HUGE_VAL), best_position = hn::Zero(d), position = hn::Iota(d, 0);
+    if constexpr (Complex)
+        combine_complex(step.vectors, reinterpret_cast<const std::complex<double>*>(step.weights),
+                        step.count, step.width, step.direction);
+    else
+        combine_reals(step.vectors, step.weights, step.count, step.width, step.direction);
+
+    const hn::RebindToUnsigned<tag> bits;
+    const auto last_bits = hn::BitCast(d, hn::Set(bits, position_bits));
+    auto best = hn::Set(d, -HUGE_VAL), least = hn::Set(d, HUGE_VAL);
+    auto position = hn::Iota(bits, 0);
     for (int j = 0; j < step.width; j += lanes) {
         const auto re = hn::LoadU(d, step.direction + j);
         auto match = hn::MulAdd(a, re, hn::LoadU(d, step.match + j));
@@ -95,26 +118,36 @@ HWY_INLINE int rescore_parts(const rescore_step step)
             hn::MulAdd(hn::Set(d, step.leverage_weight), size, hn::LoadU(d, step.leverage + j)),
             hn::Zero(d));
         hn::StoreU(leverage, d, step.new_leverage + j);
+        least = hn::Min(least, leverage);
 
         const auto loaded = hn::Add(leverage, hn::Set(d, step.loading));
         const auto prior =
             hn::NegMulAdd(hn::Set(d, step.log_weight), rough_log(loaded), hn::Set(d, step.offset));
         const auto gain = hn::MulAdd(hn::Div(hn::MulAdd(match, match, power), loaded),
                                      hn::Set(d, step.scale), prior);
-        hn::StoreU(gain, d, step.gains + j);
-        const auto better = hn::Gt(gain, best);
-        best = hn::IfThenElse(better, gain, best);
-        best_position = hn::IfThenElse(better, position, best_position);
-        position = hn::Add(position, hn::Set(d, lanes));
+        const auto marked = hn::Or(hn::AndNot(last_bits, gain), hn::BitCast(d, position));
+        hn::StoreU(marked, d, step.gains + j);
+        best = hn::Max(best, marked);
+        position = hn::Add(position, hn::Set(bits, lanes));
     }
-    const auto winners = hn::IfThenElse(hn::Eq(best, hn::MaxOfLanes(d, best)), best_position,
-                                        hn::Set(d, step.width - 1));
-    return int(hn::GetLane(hn::MinOfLanes(d, winners)));
+    return {hn::GetLane(hn::MaxOfLanes(d, best)), hn::GetLane(hn::MinOfLanes(d, least))};
 }
 
-int rescore_any(const rescore_step& step)
+rescored rescore_any(const rescore_step& step)
 {
     return step.complex ? rescore_parts<true>(step) : rescore_parts<false>(step);
+}
+
+double find_largest_below(const double* values, int width, double bound)
+{
+    const tag d;
+    const auto none = hn::Set(d, -HUGE_VAL);
+    auto best = none;
+    for (int j = 0; j < width; j += hn::Lanes(d)) {
+        const auto value = hn::LoadU(d, values + j);
+        best = hn::Max(best, hn::IfThenElse(hn::Lt(value, hn::Set(d, bound)), value, none));
+    }
+    return hn::GetLane(hn::MaxOfLanes(d, best));
 }
 
 } // namespace gr::dftcodes::core::simd::HWY_NAMESPACE
@@ -123,14 +156,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::dftcodes::core::simd {
 
-HWY_EXPORT(sum_squares);
+HWY_EXPORT(find_largest_below);
 HWY_EXPORT(combine_real);
 HWY_EXPORT(combine_complex);
 HWY_EXPORT(rescore_any);
 
-double energy(const double* values, int count)
+double largest_below(const double* values, int width, double bound)
 {
-    return HWY_DYNAMIC_DISPATCH(sum_squares)(values, count);
+    return HWY_DYNAMIC_DISPATCH(find_largest_below)(values, width, bound);
 }
 
 void combine(const double* const* vectors, const double* weights, int count, int width, double* out)
@@ -144,7 +177,7 @@ void combine(const double* const* vectors, const std::complex<double>* weights, 
     HWY_DYNAMIC_DISPATCH(combine_complex)(vectors, weights, count, width, out);
 }
 
-int rescore(const rescore_step& step) { return HWY_DYNAMIC_DISPATCH(rescore_any)(step); }
+rescored rescore(const rescore_step& step) { return HWY_DYNAMIC_DISPATCH(rescore_any)(step); }
 
 } // namespace gr::dftcodes::core::simd
 #endif

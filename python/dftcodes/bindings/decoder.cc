@@ -8,7 +8,7 @@ using cplx = std::complex<double>;
 
 template <class T>
 py::tuple decode(decoder& self, const flat<T>& received, const std::optional<flat<uint8_t>>& erased,
-                 const std::optional<flat<cplx>>& extra)
+                 const std::optional<flat<cplx>>& extra, int threads)
 {
     const size_t size = received.size(), words = words_in(received, self.code()->n());
     flat<T> message(words * self.code()->k()), errors(size);
@@ -19,16 +19,17 @@ py::tuple decode(decoder& self, const flat<T>& received, const std::optional<fla
         received.data(),         data_of(erased, size),   data_of(extra, words * self.extra()),
         message.mutable_data(),  errors.mutable_data(),   count.mutable_data(),
         reliable.mutable_data(), predicted.mutable_data()};
-    release_gil_for([&] { self.decode(buffers, words); });
+    release_gil_for([&] { self.decode(buffers, words, threads); });
     return py::make_tuple(message, errors, count, reliable, predicted);
 }
 
-flat<int32_t> locate(decoder& self, const flat<cplx>& syndromes, int count)
+flat<int32_t> locate(decoder& self, const flat<cplx>& syndromes, int count, int threads)
 {
     const int n = self.code()->n();
     const size_t words = words_in(syndromes, n - self.code()->k() + self.extra());
     flat<int32_t> positions(words * std::clamp(count, 0, n));
-    release_gil_for([&] { self.locate(syndromes.data(), words, count, positions.mutable_data()); });
+    release_gil_for(
+        [&] { self.locate(syndromes.data(), words, count, positions.mutable_data(), threads); });
     return positions;
 }
 
@@ -55,6 +56,6 @@ void bind_decoder(py::module_& module)
     bound.def("locate", &locate).def("unit_threshold", &decoder::unit_threshold, without_gil());
     for_each_sample_type([&](auto sample) {
         bound.def("decode", &decode<decltype(sample)>, "received"_a.noconvert(), "erased"_a,
-                  "extra"_a);
+                  "extra"_a, "threads"_a);
     });
 }

@@ -1,0 +1,212 @@
+#include "batch_decoder.h"
+
+#include <limits>
+#include <utility>
+
+namespace gr::dftcodes::core {
+namespace {
+
+proposals proposals_of(const std::string& method)
+{
+    return method == "genie"        ? proposals::given
+           : method == "exhaustive" ? proposals::exhaustive
+                                    : proposals::by_need;
+}
+
+//! False for NaN and infinity, and for values whose squares could overflow.
+template <class S>
+bool is_usable(S sample)
+{
+    return energy(sample) < 1e200;
+}
+
+} // namespace
+
+template <class S>
+batch_decoder<S>::batch_decoder(const check_space& space, const decoder_options& options)
+    : d_space(space), d_bayes(space, proposals_of(options.method)), d_words(space, simd::batch),
+      d_estimate(space.n), d_repaired(simd::batch * space.n),
+      d_messages(simd::batch * space.code.k), d_revealed(simd::batch * space.n),
+      d_extra(simd::batch * space.extra)
+{
+    if (options.method == "linear" || find_locator(options.method))
+        d_algebraic = make_algebraic_estimator<S>(space, options);
+    d_giants.reserve(space.n);
+}
+
+template <class S>
+template <class T>
+void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t first, int count)
+{
+    const int n = d_space.n, extra = d_space.extra;
+    d_first = first;
+    d_count = count;
+    S* samples = d_words[0].samples;
+    simd::convert(as_parts(buffers.received + first * n), count * n * parts<S>, as_parts(samples));
+    d_extra_usable.fill(true);
+    if (extra > 0) {
+        for (int i = 0; i < count * extra; ++i) {
+            const cplx sample = buffers.extra[first * extra + i];
+            d_extra[i] = is_usable(sample) ? sample : 0;
+            d_extra_usable[i / extra] &= is_usable(sample);
+        }
+        d_space.extra_to_word.apply(as_parts(d_extra.data()), count, as_parts(d_revealed.data()));
+        for (int i = 0; i < count * n; ++i)
+            samples[i] -= d_revealed[i];
+    }
+    for (int slot = 0; slot < count; ++slot) {
+        word<S>& w = d_words[slot];
+        w.epsilon = std::is_same_v<part_of<T>, float> ? 3e-7 : 2e-15;
+        w.erased_count = 0;
+        const uint8_t* mask = buffers.erased ? buffers.erased + (first + slot) * n : nullptr;
+        w.energy = simd::energy(as_parts(w.samples), n * parts<S>);
+        if (!mask && w.energy < 1e200)
+            continue;
+        for (int p = 0; p < n; ++p) {
+            if ((mask && mask[p]) || !is_usable(w.samples[p])) {
+                w.samples[p] = 0;
+                w.erased[w.erased_count++] = p;
+            }
+        }
+        w.energy = simd::energy(as_parts(w.samples), n * parts<S>);
+    }
+    d_words.project(0, count);
+}
+
+template <class S>
+bool batch_decoder<S>::can_teach(int slot)
+{
+    const word<S>& w = d_words[slot];
+    return d_extra_usable[slot] && !w.is_silent() && w.erased_count <= d_space.dimension;
+}
+
+// An impulse can be so large that its rounding drowns the rest of the word. Once found, it is
+// better erased than subtracted.
+template <class S>
+bool batch_decoder<S>::erase_giants(int slot, double noise)
+{
+    word<S>& w = d_words[slot];
+    if (d_estimate.count == 0 || w.resolution() < 0.01 * noise)
+        return false;
+    const double power = energy(d_estimate.repaired.data(), d_space.n) / d_space.n;
+    const int before = w.erased_count;
+    for (int i = 0; i < d_estimate.count; ++i) {
+        const int position = d_estimate.positions[i];
+        if (energy(d_estimate.values[i]) > std::max(1e7 * power, 1e-6 * w.energy)) {
+            d_giants.emplace_back(position, std::exchange(w.samples[position], S{}));
+            w.erased[w.erased_count++] = position;
+        }
+    }
+    if (w.erased_count == before)
+        return false;
+    w.energy = energy(w.samples, d_space.n);
+    d_words.project(slot, 1);
+    return true;
+}
+
+template <class S>
+void batch_decoder<S>::decode_word(int slot, const belief& believed)
+{
+    const word<S>& w = d_words[slot];
+    d_giants.clear();
+    while (!w.is_silent()) {
+        method().decode(w, d_giants.empty() ? slot : -1, believed, d_estimate);
+        if (!erase_giants(slot, believed.noise))
+            return;
+    }
+    d_estimate.reset(w);
+    d_estimate.reliable = w.erased_count <= d_space.dimension;
+    for (int i = 0; i < w.erased_count && !d_estimate.reliable; ++i)
+        d_estimate.predicted[w.erased[i]] =
+            believed.signal * d_space.signal_dimension() / d_space.n;
+}
+
+template <class S>
+template <class T>
+void batch_decoder<S>::report(const decoder_buffers<T>& buffers, int slot)
+{
+    const int n = d_space.n;
+    const size_t index = d_first + slot;
+    std::copy_n((d_estimate.is_mixed ? d_estimate.mixed : d_estimate.repaired).begin(), n,
+                &d_repaired[slot * n]);
+    d_shrinks[slot] = d_estimate.shrink;
+    for (int p = 0; buffers.repaired && p < n; ++p)
+        buffers.repaired[index * n + p] = T(d_estimate.repaired[p] + d_revealed[slot * n + p]);
+    if (buffers.errors) {
+        T* errors = buffers.errors + index * n;
+        std::fill_n(errors, n, T{});
+        for (int i = 0; i < d_estimate.count; ++i)
+            errors[d_estimate.positions[i]] = T(d_estimate.values[i]);
+        for (const auto& [position, sample] : d_giants)
+            errors[position] = T(sample - d_estimate.repaired[position]);
+    }
+    if (buffers.count)
+        buffers.count[index] = d_estimate.count + int(d_giants.size());
+    if (buffers.reliable)
+        buffers.reliable[index] = d_estimate.reliable && d_extra_usable[slot];
+    if (buffers.predicted_error)
+        std::copy_n(d_estimate.predicted.begin(), n, buffers.predicted_error + index * n);
+}
+
+template <class S>
+template <class T>
+void batch_decoder<S>::write_messages(const decoder_buffers<T>& buffers)
+{
+    const int k = d_space.code.k, size = k * parts<S>;
+    d_space.to_message.apply(as_parts(d_repaired.data()), d_count, as_parts(d_messages.data()));
+    if (d_space.extra > 0)
+        d_space.extra_to_message.apply(as_parts(d_extra.data()), d_count,
+                                       as_parts(d_revealed.data()));
+    const double largest = std::min<double>(std::numeric_limits<part_of<T>>::max(), 1e150);
+    for (int slot = 0; slot < d_count; ++slot) {
+        double* message = as_parts(&d_messages[slot * k]);
+        double shrink = d_shrinks[slot];
+        if (d_space.extra > 0) {
+            for (int i = slot * k; i < (slot + 1) * k; ++i)
+                d_messages[i] = shrink * d_messages[i] + d_revealed[i];
+            shrink = 1;
+        }
+        part_of<T>* out = as_parts(buffers.message + (d_first + slot) * k);
+        if (simd::scale(message, size, shrink, out) < largest * largest)
+            continue;
+        std::fill_n(out, size, 0);
+        if (buffers.reliable)
+            buffers.reliable[d_first + slot] = false;
+    }
+}
+
+template <class S>
+template <class T>
+void batch_decoder<S>::decode(const decoder_buffers<T>& buffers, const belief& believed,
+                              lesson* lessons)
+{
+    method().prepare(d_words, d_count, believed);
+    for (int slot = 0; slot < d_count; ++slot) {
+        const word<S>& w = d_words[slot];
+        decode_word(slot, believed);
+        report(buffers, slot);
+        lesson& taught = lessons[slot];
+        taught.giants = int(d_giants.size());
+        taught.silent = w.is_silent();
+        taught.wanted = taught.wanted && can_teach(slot);
+        if (taught.wanted && d_algebraic)
+            d_bayes.decode(w, believed, proposals::quick, d_estimate);
+        if (taught.wanted)
+            taught.take_from(w, d_estimate, believed, d_space);
+    }
+    write_messages(buffers);
+}
+
+template class batch_decoder<double>;
+template class batch_decoder<cplx>;
+
+#define DFTCODES_INSTANTIATE(T)                                                                    \
+    template void batch_decoder<wide<T>>::load(const decoder_buffers<T>&, size_t, int);            \
+    template void batch_decoder<wide<T>>::decode(const decoder_buffers<T>&, const belief&, lesson*);
+DFTCODES_INSTANTIATE(float)
+DFTCODES_INSTANTIATE(double)
+DFTCODES_INSTANTIATE(std::complex<float>)
+DFTCODES_INSTANTIATE(cplx)
+#undef DFTCODES_INSTANTIATE
+
+} // namespace gr::dftcodes::core
