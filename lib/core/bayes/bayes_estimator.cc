@@ -121,7 +121,7 @@ bool bayes_estimator<S>::in_doubt(const word<S>& received, double noise,
 {
     const auto& best = d_search.best();
     const int errors = best.size - received.erased_count;
-    if (!noise_explains<S>(d_residual, d_space.dimension - best.size, noise, 3.0) ||
+    if (!leaves_noise(noise) ||
         errors > stage.max_load * (d_space.dimension - received.erased_count))
         return true;
     // Positions that nearly depend on each other, or nearly span one outside the set, can stand in
@@ -142,10 +142,22 @@ void bayes_estimator<S>::load_syndrome(const word<S>& received)
     d_music->load(d_syndrome.data(), 1, received.erased, received.erased_count);
 }
 
+//! After `load_syndrome`: whether the best set leaves only noise, and MUSIC finds just the same.
+template <class S>
+bool bayes_estimator<S>::music_agrees(const word<S>& received, double noise, double max_load)
+{
+    const auto& best = d_search.best();
+    const int errors = best.size - received.erased_count;
+    if (errors == 0 || errors > d_music->capacity() || errors > max_load * (d_space.dimension - received.erased_count) || !leaves_noise(noise))
+        return false;
+    d_music->decompose();
+    const int* found = d_music->find_in_first(errors);
+    return std::is_permutation(found, found + errors, &best.positions[received.erased_count]);
+}
+
 template <class S>
 void bayes_estimator<S>::climb_from_music(const word<S>& received, double noise, int max_size)
 {
-    load_syndrome(received);
     const int most = std::min(d_music->capacity(), max_size);
     if (most == 0)
         return;
@@ -168,7 +180,7 @@ bool bayes_estimator<S>::looks_hopeless(const word<S>& received, const search_mo
     d_search.greedy();
     d_search.weigh_best_alone();
     d_residual = residual(received, d_search.best());
-    return !noise_explains<S>(d_residual, d_space.dimension - d_search.best().size, model.noise);
+    return !leaves_noise(model.noise);
 }
 
 //! Returns whether the search ended by itself, not by its budget.
@@ -188,13 +200,23 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
 
     const auto refine = [&](int sets) { return weigh(received, sets, d_search.work() + d_budget); };
     if (kind == proposals::quick) {
-        if (d_music)
+        if (d_music) {
+            load_syndrome(received);
             climb_from_music(received, model.noise, max_size);
+        }
         return refine(4);
     }
+    if (d_music) {
+        load_syndrome(received);
+        if (ended && music_agrees(received, model.noise, 0.26))
+            return true;
+    }
     d_search.beam(narrow_stage.width, d_search.work() + d_budget);
-    if (d_music)
+    if (d_music) {
+        if (refine(narrow_stage.sets) && music_agrees(received, model.noise, narrow_stage.max_load))
+            return true;
         climb_from_music(received, model.noise, max_size);
+    }
     ended = refine(narrow_stage.sets);
     if (ended && !in_doubt(received, model.noise, narrow_stage))
         return true;

@@ -59,6 +59,11 @@ private:
     bool weigh(const word<S>& received, int sets, double work);
     bool in_doubt(const word<S>& received, double noise, const search_stage& stage) const;
     void load_syndrome(const word<S>& received);
+    bool leaves_noise(double noise) const
+    {
+        return noise_explains<S>(d_residual, d_space.dimension - d_search.best().size, noise, 3.0);
+    }
+    bool music_agrees(const word<S>& received, double noise, double max_load);
     void climb_from_music(const word<S>& received, double noise, int max_size);
     bool fit_exactly(const word<S>& received, double noise, double signal, estimate<S>& out);
     double mix_with_dense_noise(const word<S>& received, const belief& believed, estimate<S>& out);

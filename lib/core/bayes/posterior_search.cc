@@ -171,14 +171,15 @@ void posterior_search<S>::enumerate_from(int id, int first_position)
             enumerate_from(d_tree.advance(id, position), position + 1);
 }
 
-// A set that is less probable by this much, and moves an error of this size, adds a quarter to the
-// word's predicted error, and far less to its true one.
+// A set that is less probable by this much, and moves an error of this size, changes the expected
+// error of the word by a few percent. Errors as small as the noise matter less: no flag hangs on them.
 template <class S>
 double posterior_search<S>::reach(double amplitude_energy) const
 {
     if (d_exact_size)
         return 0;
-    const double harm = 4 * amplitude_energy / (d_space.signal_dimension() * d_noise);
+    const double size = amplitude_energy / (d_space.signal_dimension() * d_noise);
+    const double harm = size * std::clamp(size, 4.0, 30.0);
     return harm > 1 ? std::min(max_reach, std::log(harm)) : 0;
 }
 
