@@ -85,7 +85,7 @@ public:
 
         const double predicted = d_fit.write(received, level, out);
         out.reliable = explained && erased <= d_space.dimension &&
-                       error_is_small(predicted, received, d_space, noise);
+                       error_is_small(predicted, received.energy, d_space, noise);
     }
 
     void locate(const cplx* samples, int words, int count, double, int32_t* positions) override

@@ -31,6 +31,8 @@ batch_decoder<S>::batch_decoder(const check_space& space, const decoder_options&
 {
     if (options.method == "linear" || find_locator(options.method))
         d_algebraic = make_algebraic_estimator<S>(space, options);
+    if (options.method == "bayes")
+        d_screens.emplace(space, space);
     d_giants.reserve(space.n);
 }
 
@@ -153,7 +155,8 @@ template <class T>
 void batch_decoder<S>::write_messages(const decoder_buffers<T>& buffers)
 {
     const int k = d_space.code.k, size = k * parts<S>;
-    d_space.to_message.apply(as_parts(d_repaired.data()), d_count, as_parts(d_messages.data()));
+    d_space.doubles.to_message.apply(as_parts(d_repaired.data()), d_count,
+                                     as_parts(d_messages.data()));
     if (d_space.extra > 0)
         d_space.extra_to_message.apply(as_parts(d_extra.data()), d_count,
                                        as_parts(d_revealed.data()));
@@ -177,8 +180,8 @@ void batch_decoder<S>::write_messages(const decoder_buffers<T>& buffers)
 
 template <class S>
 template <class T>
-void batch_decoder<S>::decode(const decoder_buffers<T>& buffers, const belief& believed,
-                              lesson* lessons)
+void batch_decoder<S>::decode_loaded(const decoder_buffers<T>& buffers, const belief& believed,
+                                     lesson* lessons)
 {
     method().prepare(d_words, d_count, believed);
     for (int slot = 0; slot < d_count; ++slot) {
@@ -197,12 +200,33 @@ void batch_decoder<S>::decode(const decoder_buffers<T>& buffers, const belief& b
     write_messages(buffers);
 }
 
+template <class S>
+template <class T>
+void batch_decoder<S>::decode(const decoder_buffers<T>& buffers, size_t first, int count,
+                              const belief& believed, lesson* lessons)
+{
+    typename screen<T>::passed_words passed;
+    if (d_screens)
+        passed = std::get<screen<T>>(*d_screens).decode(buffers, first, count, believed, lessons);
+    for (int start = 0, end = 0; start < count; start = ++end) {
+        while (end < count && !passed[end])
+            ++end;
+        if (end == start)
+            continue;
+        load(buffers, first + start, end - start);
+        decode_loaded(buffers, believed, lessons + start);
+    }
+}
+
 template class batch_decoder<double>;
 template class batch_decoder<cplx>;
 
 #define DFTCODES_INSTANTIATE(T)                                                                    \
     template void batch_decoder<wide<T>>::load(const decoder_buffers<T>&, size_t, int);            \
-    template void batch_decoder<wide<T>>::decode(const decoder_buffers<T>&, const belief&, lesson*);
+    template void batch_decoder<wide<T>>::decode_loaded(const decoder_buffers<T>&, const belief&,  \
+                                                        lesson*);                                  \
+    template void batch_decoder<wide<T>>::decode(const decoder_buffers<T>&, size_t, int,           \
+                                                 const belief&, lesson*);
 DFTCODES_INSTANTIATE(float)
 DFTCODES_INSTANTIATE(double)
 DFTCODES_INSTANTIATE(std::complex<float>)

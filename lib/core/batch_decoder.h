@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bayes/learner.h"
+#include "bayes/screen.h"
 
 namespace gr::dftcodes::core {
 
@@ -12,14 +13,19 @@ class batch_decoder
 public:
     batch_decoder(const check_space& space, const decoder_options& options);
 
+    //! Decodes words into `buffers`, and fills in those of the lessons that are `wanted` and can
+    //! be.
+    template <class T>
+    void decode(const decoder_buffers<T>& buffers, size_t first, int count, const belief& believed,
+                lesson* lessons);
+
+    // The same in two steps, without the screen.
     template <class T>
     void load(const decoder_buffers<T>& buffers, size_t first, int count);
-
-    //! Decodes the loaded words into `buffers`, and fills in the lessons that are `wanted`.
     template <class T>
-    void decode(const decoder_buffers<T>& buffers, const belief& believed, lesson* lessons);
+    void decode_loaded(const decoder_buffers<T>& buffers, const belief& believed, lesson* lessons);
 
-    //! After `decode`, its giant impulses are erased.
+    //! After decoding, its giant impulses are erased.
     const word<S>& loaded(int slot) { return d_words[slot]; }
     bool can_teach(int slot);
 
@@ -38,6 +44,8 @@ private:
     const check_space& d_space;
     bayes_estimator<S> d_bayes;
     std::unique_ptr<estimator<S>> d_algebraic;
+    using single = std::conditional_t<is_complex<S>, std::complex<float>, float>;
+    std::optional<std::pair<screen<single>, screen<S>>> d_screens;
     size_t d_first = 0;
     int d_count = 0;
     word_store<S> d_words;

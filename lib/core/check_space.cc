@@ -16,12 +16,14 @@ check_space::check_space(const dftcodes::code::tables& tables, int extra_samples
     // A real word's sample at one frequency also tells the one at its mirror.
     const auto first = code.frequencies.checks.begin(), last = first + syndrome_length;
     MatrixXcd synthesis = code.check_rows(syndrome_length).adjoint();
+    std::vector<fourier_map::term> passed;
     for (int i = 0; i < syndrome_length; ++i) {
         const auto twin = std::find(first, last, code.frequencies.mirror(first[i]));
         mirrors.push_back(code.complex || twin == last ? -1 : int(twin - first));
         const bool alone = !code.complex && twin == last;
         synthesis.col(i) *= alone ? 2 : 1;
         dimension += alone ? 2 : 1;
+        passed.push_back({first[i], first[i], (alone ? 2.0 : 1.0) / n});
     }
 
     // Q[i, j] depends on i - j alone.
@@ -35,10 +37,19 @@ check_space::check_space(const dftcodes::code::tables& tables, int extra_samples
 
     const layout samples = code.complex ? layout::complex : layout::real;
     const layout planes = code.complex ? layout::planar_complex : layout::planar_real;
-    projector = {q, samples, planes};
+    const MatrixXcd inverse = extra ? MatrixXcd(code.inverse - code.inverse * q) : code.inverse;
+    std::vector<fourier_map::term> adjoint;
+    for (const auto& [from, to, weight] : code.terms)
+        adjoint.push_back({to, from, std::conj(weight) * (double(code.k) / n)});
+    const auto fill = [&](auto& made) {
+        made = {{q, samples, planes}, {inverse, samples, samples}};
+        made.projector.offer({n, false}, {n, false}, passed);
+        if (extra == 0 && code.systematic.empty())
+            made.to_message.offer({n, false}, {code.k, code.complex}, adjoint);
+    };
+    fill(doubles);
+    fill(floats);
     from_syndrome = {synthesis, layout::complex, planes};
-    to_message = {extra ? MatrixXcd(code.inverse - code.inverse * q) : code.inverse, samples,
-                  samples};
     extra_to_word = {synthesis.rightCols(extra), layout::complex, samples};
     extra_to_message = {code.inverse * synthesis.rightCols(extra), layout::complex, samples};
 }

@@ -2,7 +2,15 @@
 
 #include "code_tables.h"
 
+#include <tuple>
+
 namespace gr::dftcodes::core {
+
+template <class P>
+struct word_maps {
+    linear_map<P> projector;  //!< Q: a word to its planar part in the check space
+    linear_map<P> to_message; //!< the rest of a word to the message
+};
 
 /*!
  * The frequencies at which a decoder sees the errors alone: the parity frequencies, and those of
@@ -22,11 +30,17 @@ struct check_space {
     std::vector<bool> searchable;
     int searchable_count;
 
-    linear_map<double> projector;        //!< Q: a word to its planar part in this space
-    linear_map<double> from_syndrome;    //!< a word's syndrome to the same
-    linear_map<double> to_message;       //!< the rest of a word to the message
+    word_maps<double> doubles;
+    word_maps<float> floats;
+    linear_map<double> from_syndrome;    //!< a word's syndrome to its planar part in this space
     linear_map<double> extra_to_word;    //!< extra samples to the part of the word they reveal
     linear_map<double> extra_to_message; //!< and to that part's message
+
+    template <class P>
+    const word_maps<P>& maps() const
+    {
+        return std::get<const word_maps<P>&>(std::tie(floats, doubles));
+    }
 
     double projector_diagonal() const { return double(dimension) / n; }
     //! The dimensions left to the signal, counted as at least one.

@@ -20,28 +20,43 @@ MatrixXcd tones(int n, const std::vector<int>& doubled)
     return columns;
 }
 
-// Both generators have G'G = (n / k) I.
-MatrixXcd tight_generator(const frequency_plan& plan, bool complex)
+// Each frequency of the message goes to one of the word. Both kinds have G'G = (n / k) I.
+std::vector<fourier_map::term> generator_terms(const frequency_plan& plan, bool complex)
 {
     const int k = int(plan.message.size());
-    MatrixXcd waves = tones(plan.n, plan.message);
-    if (complex)
-        return waves / std::sqrt(k);
+    std::vector<fourier_map::term> terms;
+    for (int j = 0; j < k; ++j)
+        terms.push_back(complex ? fourier_map::term{2 * j, plan.message[j], 1 / std::sqrt(k)}
+                                : fourier_map::term{2 * j - (k - 1), plan.message[j], 1.0 / k});
 
     // Frequencies 0 and n/2 are both real; mixed like this they act as a conjugate pair.
-    if (k % 2 == 0 && plan.message[k / 2] % plan.n == 0) {
-        const Eigen::VectorXcd mixed =
-            (waves.col(k / 2 - 1) + cplx(0, 1) * waves.col(k / 2)) * M_SQRT1_2;
-        waves.col(k / 2 - 1) = mixed;
-        waves.col(k / 2) = mixed.conjugate();
+    if (!complex && k % 2 == 0 && plan.message[k / 2] % plan.n == 0) {
+        const double weight = M_SQRT1_2 / k;
+        const int first = plan.message[k / 2 - 1], second = plan.message[k / 2];
+        terms[k / 2 - 1] = {-1, first, weight};
+        terms[k / 2] = {1, first, weight};
+        terms.push_back({-1, second, {0, weight}});
+        terms.push_back({1, second, {0, -weight}});
     }
-    std::vector<int> centred(k);
-    for (int j = 0; j < k; ++j)
-        centred[j] = 2 * j - (k - 1);
-    const MatrixXcd analysis = tones(k, centred).transpose();
+    return terms;
+}
+
+MatrixXcd tight_generator(const code::tables& tables)
+{
+    std::vector<int> from, to;
+    for (const auto& term : tables.terms) {
+        from.push_back(term.from);
+        to.push_back(term.to);
+    }
+    MatrixXcd waves = tones(tables.n, to);
+    for (int j = 0; j < waves.cols(); ++j)
+        waves.col(j) *= tables.terms[j].weight;
+    if (tables.complex)
+        return waves;
+    const MatrixXcd analysis = tones(tables.k, from).transpose();
     const Eigen::MatrixXd real = Eigen::MatrixXd(waves.real()) * Eigen::MatrixXd(analysis.real()) +
                                  Eigen::MatrixXd(waves.imag()) * Eigen::MatrixXd(analysis.imag());
-    return real.cast<cplx>() / k;
+    return real.cast<cplx>();
 }
 
 // Evenly spaced rows are best for a BCH code (Vaezi 2014, Theorem 4.7); a stride permutes them.
@@ -129,13 +144,18 @@ code::code(int n, int k, const std::string& field, const parity_choice& parity, 
     made->k = k;
     made->complex = field == "complex";
     made->frequencies = plan_frequencies(n, k, made->complex, parity, stride);
-    made->generator = tight_generator(made->frequencies, made->complex);
+    made->terms = generator_terms(made->frequencies, made->complex);
+    made->generator = tight_generator(*made);
     made->inverse = made->generator.adjoint() * (double(k) / n);
     make_systematic(*made, systematic);
 
     const layout samples = made->complex ? layout::complex : layout::real;
     made->encode_floats = {made->generator, samples, samples};
     made->encode_doubles = {made->generator, samples, samples};
+    if (made->systematic.empty()) {
+        made->encode_floats.offer({k, made->complex}, {n, false}, made->terms);
+        made->encode_doubles.offer({k, made->complex}, {n, false}, made->terms);
+    }
     made->spectrum = {made->check_rows(n), samples, layout::complex};
     d_tables = std::move(made);
 }

@@ -12,7 +12,8 @@ struct code::tables {
     core::frequency_plan frequencies;
     std::vector<int> systematic;
     Eigen::MatrixXcd generator;
-    Eigen::MatrixXcd inverse; //!< the generator's pseudo-inverse
+    Eigen::MatrixXcd inverse;                   //!< the generator's pseudo-inverse
+    std::vector<core::fourier_map::term> terms; //!< of the generator, unless it is systematic
     core::linear_map<float> encode_floats;
     core::linear_map<double> encode_doubles;
     core::linear_map<double> spectrum; //!< a word to all n syndrome samples

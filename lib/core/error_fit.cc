@@ -24,7 +24,7 @@ void error_fit<S>::fit(const word<S>& received, const int* errors, int count, do
     system.bottomRows(penalties).setZero();
     for (int j = 0; j <= d_size; ++j) {
         const double* column =
-            j < d_size ? d_space.projector.column(d_positions[j]) : received.checks;
+            j < d_size ? d_space.doubles.projector.column(d_positions[j]) : received.checks;
         for (int i = 0; i < n; ++i)
             system(i, j) = fit_weight * planar_at<S>(column, d_space.width, i);
         if (j < penalties) {

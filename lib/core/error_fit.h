@@ -22,7 +22,7 @@ public:
         if (count == 0)
             return received.check_energy;
         for (int i = 0; i < count; ++i) {
-            d_vectors[i] = d_space.projector.column(positions[i]);
+            d_vectors[i] = d_space.doubles.projector.column(positions[i]);
             d_weights[i] = -values[i];
         }
         d_vectors[count] = received.checks;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scalar.h"
+#include "fourier_map.h"
 #include "simd/kernels.h"
 
 #include <Eigen/Core>
@@ -41,7 +41,7 @@ inline constexpr layout planar = is_complex<S> ? layout::planar_complex : layout
 
 //! Element i of a planar vector.
 template <class S>
-S planar_at(const double* vector, int width, int i)
+S planar_at(const part_of<S>* vector, int width, int i)
 {
     if constexpr (is_complex<S>)
         return {vector[i], vector[width + i]};
@@ -63,6 +63,7 @@ public:
         const bool is_planar = to == layout::planar_real || to == layout::planar_complex;
         const int output_parts = to == layout::complex || to == layout::planar_complex ? 2 : 1;
         const int width = is_planar ? simd::padded<T>(size) : size;
+        d_placement = {is_planar ? 1 : output_parts, output_parts == 1 ? 0 : is_planar ? width : 1};
         d_columns = width * output_parts;
         d_stride = simd::padded<T>(d_columns);
         d_data = aligned_array<T>(size_t(d_rows) * d_stride);
@@ -78,6 +79,14 @@ public:
         }
     }
 
+    //! Offers the same map as an FFT, which `apply` takes if the matrix is large.
+    void offer(fourier_map::side in, fourier_map::side out, std::vector<fourier_map::term> terms)
+    {
+        const size_t column_bytes = sizeof(T) * d_rows * d_input_parts;
+        if (column_bytes >= 1536 || sizeof(T) * d_rows * d_columns >= 512 << 10)
+            d_fourier = fourier_map::make(in, out, std::move(terms));
+    }
+
     //! Real numbers in one output vector.
     int output_size() const { return d_columns; }
 
@@ -86,7 +95,11 @@ public:
 
     void apply(const T* in, size_t words, T* out) const
     {
-        simd::multiply(in, d_rows, words, {d_data.data(), d_rows, d_columns, d_stride}, out);
+        if (!d_fourier)
+            return simd::multiply(in, d_rows, words, {d_data.data(), d_rows, d_columns, d_stride},
+                                  out);
+        for (size_t w = 0; w < words; ++w)
+            d_fourier->apply(in + w * d_rows, d_input_parts == 2, out + w * d_columns, d_placement);
     }
 
     //! Applies only the first `inputs` columns, to shorter vectors.
@@ -108,6 +121,8 @@ private:
     int d_columns = 0;
     int d_stride = 0;
     aligned_array<T> d_data;
+    std::shared_ptr<const fourier_map> d_fourier;
+    fourier_map::placement d_placement{};
 };
 
 } // namespace gr::dftcodes::core

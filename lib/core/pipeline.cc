@@ -76,7 +76,7 @@ size_t pipeline<S>::decode_with_refit(const decoder_buffers<T>& buffers, size_t 
     if (taught.wanted)
         d_learner.refit_with(decoder.loaded(0), false, d_options);
     for (int giants = 0;; giants = taught.giants) {
-        decoder.decode(buffers, believed(), &taught);
+        decoder.decode_loaded(buffers, believed(), &taught);
         if (!taught.wanted || taught.giants <= giants)
             break;
         d_learner.refit_with(decoder.loaded(0), true, d_options);
@@ -97,13 +97,11 @@ size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first
     const size_t spacing = d_decoders[0].is_algebraic() ? words_per_lesson : 1, start = d_decoded;
     const auto decode_batch = [&, teaches = learns()](int thread, size_t batch) {
         const int words = words_in_batch(batch, count);
-        batch_decoder<S>& decoder = d_decoders[thread];
-        decoder.load(buffers, first + batch * simd::batch, words);
+        lesson* lessons = d_batches[batch].lessons.data();
         for (int slot = 0; slot < words; ++slot)
-            d_batches[batch].lessons[slot].wanted =
-                teaches && ((start + batch * simd::batch + slot) & (spacing - 1)) == 0 &&
-                decoder.can_teach(slot);
-        decoder.decode(buffers, assumed, d_batches[batch].lessons.data());
+            lessons[slot].wanted =
+                teaches && ((start + batch * simd::batch + slot) & (spacing - 1)) == 0;
+        d_decoders[thread].decode(buffers, first + batch * simd::batch, words, assumed, lessons);
         d_batches[batch].ready.store(true, std::memory_order_release);
     };
 

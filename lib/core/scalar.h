@@ -38,7 +38,11 @@ const part_of<T>* as_parts(const T* samples)
 inline double conjugate(double x) { return x; }
 inline cplx conjugate(cplx x) { return std::conj(x); }
 inline double energy(double x) { return x * x; }
-inline double energy(cplx x) { return x.real() * x.real() + x.imag() * x.imag(); }
+template <class P>
+double energy(std::complex<P> x)
+{
+    return energy(x.real()) + energy(x.imag());
+}
 
 template <class S>
 double energy(const S* samples, int count)

@@ -52,7 +52,8 @@ public:
     //! Brings the checks and their energy in line with the samples.
     void project(int first, int count)
     {
-        d_space.projector.apply(as_parts(d_words[first].samples), count, d_words[first].checks);
+        d_space.doubles.projector.apply(as_parts(d_words[first].samples), count,
+                                        d_words[first].checks);
         for (int i = first; i < first + count; ++i)
             d_words[i].check_energy = simd::energy(d_words[i].checks, planar_size());
     }
@@ -121,24 +122,27 @@ struct estimate {
     }
 };
 
-//! Whether noise of this variance could leave this energy: the chi-squared point near 1 - 1e-4
+//! The most energy that noise of variance 1 plausibly leaves: the chi-squared point near 1 - 1e-4
 //! for `deviations` = 3.7, by the Wilson-Hilferty approximation.
+template <class S>
+double noise_limit(int freedom, double deviations)
+{
+    const double spread = 2.0 / (9 * parts<S> * freedom);
+    const double root = 1 - spread + deviations * std::sqrt(spread);
+    return freedom * root * root * root;
+}
+
 template <class S>
 bool noise_explains(double residual, int freedom, double noise, double deviations = 3.7)
 {
-    if (freedom <= 0)
-        return true;
-    const double spread = 2.0 / (9 * parts<S> * freedom);
-    const double root = 1 - spread + deviations * std::sqrt(spread);
-    return residual <= noise * freedom * root * root * root;
+    return freedom <= 0 || residual <= noise * noise_limit<S>(freedom, deviations);
 }
 
 //! Whether a word's predicted error is within 10 dB of a clean word's, or 80 dB under the word.
-template <class S>
-bool error_is_small(double predicted, const word<S>& received, const check_space& space,
-                    double noise)
+inline bool error_is_small(double predicted, double word_energy, const check_space& space,
+                           double noise)
 {
-    return predicted <= std::max(10 * space.signal_dimension() * noise, 1e-8 * received.energy);
+    return predicted <= std::max(10 * space.signal_dimension() * noise, 1e-8 * word_energy);
 }
 
 } // namespace gr::dftcodes::core

@@ -8,11 +8,8 @@ namespace {
 // MUSIC's cost is cubic in this, and longer syndromes hardly improve a starting point.
 constexpr int music_samples = 96;
 
-// A word leaves the search at the first stage whose best set is plausible. The rare wrong word
-// rules the mean squared error, so these were set on runs of millions of samples.
-constexpr search_stage greedy_stage{1, 12, 0.34, 3};
-constexpr search_stage narrow_stage{4, 16, 0.4, 10};
-constexpr search_stage wide_stage{32, 48, 1, HUGE_VAL};
+// Errors for each check up to which MUSIC's word counts as much as a beam's.
+constexpr double light_load = 0.26;
 constexpr double hopeless_share = 0.85;
 
 double count_sets(int positions, int max_size)
@@ -21,28 +18,6 @@ double count_sets(int positions, int max_size)
     for (int size = 1; size <= max_size; ++size)
         total += of_size *= double(positions - size + 1) / size;
     return total;
-}
-
-double usable_rate(double rate) { return std::clamp(rate, 1e-6, 0.5); }
-
-// The errors in a usual word over the most that the code corrects. The higher it is, the likelier
-// that a set which fits is wrong. Bursts raise it beyond what their rate says, so it is also read
-// from the share of failures, which is about a fifth of its square for independent impulses.
-double overload_of(const belief& believed, const check_space& space)
-{
-    return std::max(2 * believed.rate * space.n / space.dimension,
-                    std::sqrt(5 * believed.failures));
-}
-
-// The prior of dense noise: a share of Chernoff's bound on more than `correctable` impulses, and a
-// floor for a channel that is not what the decoder believes.
-double dense_prior(int samples, int correctable, double rate)
-{
-    const double share = std::min(0.999, (correctable + 1.0) / samples);
-    const double divergence = share <= rate ? 0
-                                            : share * std::log(share / rate) +
-                                                  (1 - share) * std::log((1 - share) / (1 - rate));
-    return 1e-5 + 0.03 * std::exp(-samples * divergence);
 }
 
 } // namespace
@@ -64,33 +39,6 @@ bayes_estimator<S>::bayes_estimator(const check_space& space, proposals kind)
     }
     if (space.code.frequencies.step)
         d_music.emplace(space, *find_locator("extended"), music_samples);
-}
-
-template <class S>
-void bayes_estimator<S>::update_prior(double rate, int erased)
-{
-    if (rate == d_prior.rate && erased == d_prior.erased)
-        return;
-    const int samples = d_space.n - erased, checks = d_space.dimension - erased;
-    // Past the code's limit the search is thorough only for small sets.
-    const int searched = std::max(checks / 2, std::min(checks - 2, 5));
-    d_prior = {rate, erased, std::log(rate / (1 - rate)), samples * std::log1p(-rate),
-               dense_prior(samples, searched, rate)};
-}
-
-template <class S>
-search_model bayes_estimator<S>::model_for(const word<S>& received, const belief& believed,
-                                           double signal) const
-{
-    const double noise = std::max(believed.noise, received.resolution());
-    // An impulse far beyond the believed size must not be shrunk towards it.
-    const double impulses = received.check_energy / d_space.projector_diagonal();
-    const double expected = std::max(1.0, d_prior.rate * d_space.n);
-    const double impulse = believed.impulse > 0
-                               ? std::max(believed.impulse, impulses / (8 * expected))
-                               : std::max(impulses / expected, 16 * noise);
-    return {noise, noise / (signal + noise), noise / std::max(impulse, 4 * noise),
-            d_prior.log_odds};
 }
 
 template <class S>
@@ -148,7 +96,8 @@ bool bayes_estimator<S>::music_agrees(const word<S>& received, double noise, dou
 {
     const auto& best = d_search.best();
     const int errors = best.size - received.erased_count;
-    if (errors == 0 || errors > d_music->capacity() || errors > max_load * (d_space.dimension - received.erased_count) || !leaves_noise(noise))
+    if (errors == 0 || errors > d_music->capacity() ||
+        errors > max_load * (d_space.dimension - received.erased_count) || !leaves_noise(noise))
         return false;
     d_music->decompose();
     const int* found = d_music->find_in_first(errors);
@@ -208,7 +157,7 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
     }
     if (d_music) {
         load_syndrome(received);
-        if (ended && music_agrees(received, model.noise, 0.26))
+        if (ended && music_agrees(received, model.noise, light_load))
             return true;
     }
     d_search.beam(narrow_stage.width, d_search.work() + d_budget);
@@ -220,7 +169,9 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
     ended = refine(narrow_stage.sets);
     if (ended && !in_doubt(received, model.noise, narrow_stage))
         return true;
-    d_search.beam(wide_stage.width, d_search.work() + d_budget);
+    // A short code has few sets worth following.
+    d_search.beam(std::clamp(d_space.n, 8, wide_stage.width),
+                  d_search.work() + d_budget);
     return refine(wide_stage.sets);
 }
 
@@ -248,7 +199,7 @@ bool bayes_estimator<S>::fit_exactly(const word<S>& received, double noise, doub
     if (!exact)
         return false;
     out.reliable = out.fits =
-        error_is_small(d_fit.write(received, noise, out), received, d_space, noise);
+        error_is_small(d_fit.write(received, noise, out), received.energy, d_space, noise);
     return true;
 }
 
@@ -330,11 +281,7 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
                                 estimate<S>& out)
 {
     const int n = d_space.n, erased = received.erased_count;
-    // The believed level holds only while the word agrees: speech moves by tens of decibels.
-    const double power = received.in_band_power(d_space);
-    const double signal = believed.signal > 0
-                              ? std::clamp(believed.signal, power / 3, 30 * power + believed.noise)
-                              : power;
+    const double power = received.in_band_power(d_space), signal = signal_in_word(believed, power);
     const double true_noise = std::max(believed.noise, received.rounding(n));
     out.dense_share = 0;
     out.log_evidence = 0;
@@ -347,8 +294,10 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
         return;
     }
 
-    update_prior(usable_rate(believed.rate), erased);
-    const search_model model = model_for(received, believed, signal);
+    d_prior.update(believed.rate, erased, d_space);
+    const search_model model =
+        model_for(believed, d_prior, n, std::max(believed.noise, received.resolution()), signal,
+                  received.check_energy / d_space.projector_diagonal());
     const bool given_up = kind == proposals::by_need && believed.dense > hopeless_share &&
                           looks_hopeless(received, model);
     const bool ended = !given_up && search(received, model, kind);
@@ -379,15 +328,15 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
     const double overload = kind == proposals::given ? 0 : overload_of(believed, d_space);
     const bool plausible = 2 * out.count + erased <= d_space.dimension &&
                            (overload < 0.6 || !in_doubt(received, model.noise, greedy_stage));
-    const double caution = std::max(1.0, 16 * overload * overload);
+    const double caution = caution_at(overload);
     if (kind != proposals::given && erased < d_space.dimension && (out.count > 0 || !explained))
         predicted += mix_with_dense_noise(received, believed, out);
     if (out.dense_share > 0.5)
         out.count = 0;
     out.fits = ended && explained && out.dense_share < 0.5 &&
-               error_is_small(predicted, received, d_space, model.noise);
+               error_is_small(predicted, received.energy, d_space, model.noise);
     out.reliable = out.fits && plausible &&
-                   error_is_small(caution * predicted, received, d_space, model.noise);
+                   error_is_small(caution * predicted, received.energy, d_space, model.noise);
 }
 
 template <class S>

@@ -15,13 +15,6 @@ enum class proposals {
     given       //!< "genie": the erasures are the errors
 };
 
-struct search_stage {
-    int width;       //!< of the beam
-    int sets;        //!< the most that are weighed
-    double max_load; //!< errors for each check, above which the word stays in doubt
-    double max_gain; //!< the same for the noise gain of a position, over that of a lone one
-};
-
 //! The posterior mean of a word, over sparse sets of impulses and over dense noise.
 template <class S>
 class bayes_estimator : public estimator<S>
@@ -42,17 +35,6 @@ public:
     int capacity() const override { return d_capacity; }
 
 private:
-    //! What follows from the rate of impulses and the number of erasures alone.
-    struct prior {
-        double rate = -1;
-        int erased = 0;
-        double log_odds = 0;
-        double log_clean = 0; //!< of a word without impulses
-        double dense = 0;
-    };
-
-    void update_prior(double rate, int erased);
-    search_model model_for(const word<S>& received, const belief& believed, double signal) const;
     int largest_set(const word<S>& received, proposals kind) const;
     bool search(const word<S>& received, const search_model& model, proposals kind);
     bool looks_hopeless(const word<S>& received, const search_model& model);
@@ -61,7 +43,8 @@ private:
     void load_syndrome(const word<S>& received);
     bool leaves_noise(double noise) const
     {
-        return noise_explains<S>(d_residual, d_space.dimension - d_search.best().size, noise, 3.0);
+        return noise_explains<S>(d_residual, d_space.dimension - d_search.best().size, noise,
+                                 residual_deviations);
     }
     bool music_agrees(const word<S>& received, double noise, double max_load);
     void climb_from_music(const word<S>& received, double noise, int max_size);
@@ -80,7 +63,7 @@ private:
     proposals d_kind;
     int d_capacity;
     double d_budget;
-    prior d_prior;
+    word_prior d_prior;
     double d_residual = 0; //!< of the best set
     posterior_search<S> d_search;
     residual_meter<S> d_meter;

@@ -206,8 +206,10 @@ template <class S>
 bool learner<S>::observe(const lesson& taught, const decoder_options& given)
 {
     update_averages(taught);
-    const belief now = averages();
     ++d_observed;
+    if (d_observed > 256 && d_observed % 8 != 0 && taught.fits)
+        return false;
+    const belief now = averages();
     const bool due = d_observed % words_per_revision == 0 || (d_observed & (d_observed - 1)) == 0;
     if (!due && !differ(completed(now, given), believed(given)))
         return false;

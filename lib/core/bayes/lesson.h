@@ -26,6 +26,11 @@ struct lesson {
     double check_power = 0; //!< 0 unless the noise is strong
     double check_squared_power = 0;
 
+    void add_impulse(double size, const belief& believed)
+    {
+        impulse_energy += believed.impulse > 0 ? std::min(size, 100 * believed.impulse) : size;
+    }
+
     template <class S>
     void take_from(const word<S>& received, const estimate<S>& decoded, const belief& believed,
                    const check_space& space)
@@ -39,9 +44,8 @@ struct lesson {
         signal = decoded.signal;
         dense_share = decoded.dense_share;
         impulse_energy = check_power = check_squared_power = 0;
-        const double largest = believed.impulse > 0 ? 100 * believed.impulse : HUGE_VAL;
         for (int i = 0; i < count; ++i)
-            impulse_energy += std::min(energy(decoded.values[i]), largest);
+            add_impulse(energy(decoded.values[i]), believed);
         for (int p = 0;
              p < space.n && erased == 0 && is_strong(1.5 * believed.noise, believed.signal); ++p) {
             const double power = std::min(100 * believed.noise,

@@ -4,7 +4,6 @@ namespace gr::dftcodes::core {
 namespace {
 
 constexpr int max_width = 256;
-constexpr double max_reach = 12;
 
 } // namespace
 
@@ -171,16 +170,10 @@ void posterior_search<S>::enumerate_from(int id, int first_position)
             enumerate_from(d_tree.advance(id, position), position + 1);
 }
 
-// A set that is less probable by this much, and moves an error of this size, changes the expected
-// error of the word by a few percent. Errors as small as the noise matter less: no flag hangs on them.
 template <class S>
 double posterior_search<S>::reach(double amplitude_energy) const
 {
-    if (d_exact_size)
-        return 0;
-    const double size = amplitude_energy / (d_space.signal_dimension() * d_noise);
-    const double harm = size * std::clamp(size, 4.0, 30.0);
-    return harm > 1 ? std::min(max_reach, std::log(harm)) : 0;
+    return d_exact_size ? 0 : reach_of(amplitude_energy / (d_space.signal_dimension() * d_noise));
 }
 
 template <class S>
@@ -222,9 +215,10 @@ void posterior_search<S>::propose_neighbours(int id)
     }
     if (fit.size == d_base)
         return;
-    const typename search_tree<S>::change_bound bound(d_tree, node);
+    const change_bound<S> bound = d_tree.bound(node);
     for (int i = d_base; i < fit.size; ++i) {
-        const double hope = node.score + bound(fit, i) - d_best_score;
+        const double size = half<S> * energy(fit.values[i]) / (d_noise * fit.noise_gains[i]);
+        const double hope = node.score + bound.drop_or_swap(size) - d_best_score;
         d_largest_change = std::max(d_largest_change, energy(fit.values[i]));
         if (hope < -max_reach)
             continue;

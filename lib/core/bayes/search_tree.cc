@@ -5,13 +5,6 @@
 #include <utility>
 
 namespace gr::dftcodes::core {
-namespace {
-
-//! The power of a variance in a Gaussian density.
-template <class S>
-constexpr double half = parts<S> / 2.0;
-
-} // namespace
 
 template <class S>
 search_tree<S>::search_tree(const check_space& space)
@@ -103,7 +96,7 @@ void search_tree<S>::grow(int parent, int position, int id, bool erasure)
     const double reciprocal = 1 / to.root;
 
     // The ridge's share of B's column lies at `position` alone, which is never read again.
-    d_vectors[count] = d_space.projector.column(position);
+    d_vectors[count] = d_space.doubles.projector.column(position);
     d_weights[count++] = 1 - d_model.ridge;
     for (int i = 0; i < count; ++i)
         d_weights[i] *= reciprocal;
@@ -191,28 +184,6 @@ double search_tree<S>::drop(int id, int i, int& best_swap)
     rescore(d_nodes[id], &inverse(i, i), count, value * pivot, pivot, scratch);
     best_swap = scratch.best;
     return half<S> * std::log(pivot) - d_scale * energy(value) * pivot - d_offset;
-}
-
-// In deviations of the noise, dropping a member of size z raises no position's match by more than
-// z times their coherence, and the least leverage bounds every coherence.
-template <class S>
-search_tree<S>::change_bound::change_bound(const search_tree& tree, const node& set)
-    : d_scale(tree.d_scale)
-{
-    const double largest = tree.d_diagonal + tree.d_model.loading;
-    const double kept = std::min(1.0, (set.least_leverage + tree.d_model.loading) / largest);
-    d_coherence = std::sqrt(1 - kept);
-    d_drop_prior = half<S> * (largest - 1) - tree.d_offset; // log(x) <= x - 1
-    d_swap_prior = half<S> * (1 / kept - 1) + 0.1;
-    d_rival = std::sqrt(std::max(0.0, set.gains[set.best] + d_drop_prior + 0.1));
-}
-
-template <class S>
-double search_tree<S>::change_bound::operator()(const solution& fit, int i) const
-{
-    const double size = d_scale * energy(fit.values[i]) / fit.noise_gains[i];
-    return std::max(d_drop_prior, d_swap_prior + energy(d_rival + d_coherence * std::sqrt(size))) -
-           size;
 }
 
 template class search_tree<double>;

@@ -7,16 +7,9 @@
 // one row for each position added.
 #pragma once
 
-#include "core/word.h"
+#include "model.h"
 
 namespace gr::dftcodes::core {
-
-struct search_model {
-    double noise;
-    double ridge;
-    double loading;  //!< noise / impulse variance
-    double log_odds; //!< of an impulse at one position
-};
 
 //! Sets of positions as nodes, each its parent plus one position. Every set holds the erasures.
 template <class S>
@@ -82,16 +75,11 @@ public:
     double drop(int id, int i, int& best_swap);
     const double* swap_gains() const { return d_nodes[d_scratch].gains; }
 
-    //! For the solution's members, a bound on what `drop` and a swap can add to the score.
-    class change_bound
+    change_bound<S> bound(const node& set) const
     {
-    public:
-        change_bound(const search_tree& tree, const node& set);
-        double operator()(const solution& fit, int i) const;
-
-    private:
-        double d_scale, d_coherence, d_rival, d_drop_prior, d_swap_prior;
-    };
+        return {d_offset, d_diagonal + d_model.loading, set.least_leverage + d_model.loading,
+                set.gains[set.best]};
+    }
 
     //! Multiply-adds spent since `start`.
     double work() const { return d_work; }

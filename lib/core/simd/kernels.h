@@ -39,6 +39,7 @@ void multiply(const double* in, int in_stride, size_t words, matrix_view<double>
               double* out);
 
 //! The sum of squares.
+float energy(const float* values, int count);
 double energy(const double* values, int count);
 
 void convert(const float* in, int count, double* out);

@@ -13,9 +13,10 @@ namespace hn = hwy::HWY_NAMESPACE;
 using tag = hn::CappedTag<double, batch>;
 using float_tag = hn::Rebind<float, tag>;
 
-double sum_squares(const double* values, int count)
+template <class T>
+HWY_INLINE T sum_squares(const T* values, int count)
 {
-    const tag d;
+    const hn::CappedTag<T, max_bytes / sizeof(T)> d;
     const int lanes = hn::Lanes(d);
     auto even = hn::Zero(d), odd = even;
     int j = 0;
@@ -24,11 +25,14 @@ double sum_squares(const double* values, int count)
         even = hn::MulAdd(x, x, even);
         odd = hn::MulAdd(y, y, odd);
     }
-    double sum = hn::GetLane(hn::SumOfLanes(d, hn::Add(even, odd)));
+    T sum = hn::GetLane(hn::SumOfLanes(d, hn::Add(even, odd)));
     for (; j < count; ++j)
         sum += values[j] * values[j];
     return sum;
 }
+
+float float_energy(const float* values, int count) { return sum_squares(values, count); }
+double double_energy(const double* values, int count) { return sum_squares(values, count); }
 
 void widen_floats(const float* in, int count, double* out)
 {
@@ -80,14 +84,20 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::dftcodes::core::simd {
 
-HWY_EXPORT(sum_squares);
+HWY_EXPORT(float_energy);
+HWY_EXPORT(double_energy);
 HWY_EXPORT(widen_floats);
 HWY_EXPORT(scale_to_floats);
 HWY_EXPORT(scale_to_doubles);
 
+float energy(const float* values, int count)
+{
+    return HWY_DYNAMIC_DISPATCH(float_energy)(values, count);
+}
+
 double energy(const double* values, int count)
 {
-    return HWY_DYNAMIC_DISPATCH(sum_squares)(values, count);
+    return HWY_DYNAMIC_DISPATCH(double_energy)(values, count);
 }
 
 void convert(const float* in, int count, double* out)
