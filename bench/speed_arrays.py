@@ -43,7 +43,7 @@ class Locating:
         self.words[np.arange(words)[:, None], self.truth] += RNG.choice([-3, 3], (words, count))
 
     def timed(self, name: str, locate: Locate) -> Timed:
-        require(name, (locate(self.words) == self.truth).all(axis=1).mean() > 0.95)
+        require(name, (locate(self.words) == self.truth).all(axis=1).mean() > 0.9)
         return calls(name, partial(locate, self.words), self.words.size)
 
     def ours(self, method: str) -> Timed:

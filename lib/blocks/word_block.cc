@@ -8,7 +8,7 @@
 namespace gr::dftcodes::blocks {
 namespace {
 
-constexpr int samples_per_run = 8192;
+constexpr int samples_per_run = 16384;
 
 pmt::pmt_t key_named(const std::string& name)
 {

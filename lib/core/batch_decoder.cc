@@ -72,7 +72,6 @@ void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t first, int
         }
         w.energy = simd::energy(as_parts(w.samples), n * parts<S>);
     }
-    d_words.project(0, count);
 }
 
 template <class S>
@@ -183,6 +182,7 @@ template <class T>
 void batch_decoder<S>::decode_loaded(const decoder_buffers<T>& buffers, const belief& believed,
                                      lesson* lessons)
 {
+    d_words.project(0, d_count);
     method().prepare(d_words, d_count, believed);
     for (int slot = 0; slot < d_count; ++slot) {
         const word<S>& w = d_words[slot];

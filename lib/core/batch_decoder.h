@@ -25,7 +25,7 @@ public:
     template <class T>
     void decode_loaded(const decoder_buffers<T>& buffers, const belief& believed, lesson* lessons);
 
-    //! After decoding, its giant impulses are erased.
+    //! Its checks are filled in by decoding, after which its giant impulses are erased.
     const word<S>& loaded(int slot) { return d_words[slot]; }
     bool can_teach(int slot);
 

@@ -58,11 +58,11 @@ public:
             d_words[i].check_energy = simd::energy(d_words[i].checks, planar_size());
     }
 
+    //! All but the checks.
     void copy(int slot, const word<S>& from)
     {
         word<S>& to = d_words[slot];
         std::copy_n(from.samples, d_space.n, to.samples);
-        std::copy_n(from.checks, planar_size(), to.checks);
         std::copy_n(from.erased, from.erased_count, to.erased);
         to = {to.samples,  to.checks,         to.erased,   from.erased_count,
               from.energy, from.check_energy, from.epsilon};

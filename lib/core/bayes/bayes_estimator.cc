@@ -148,6 +148,10 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
         return ended;
 
     const auto refine = [&](int sets) { return weigh(received, sets, d_search.work() + d_budget); };
+    const auto beam = [&](int width) {
+        const int errors = d_search.best().size - received.erased_count;
+        d_search.beam(width, leaves_noise(model.noise) ? errors : max_size, d_search.work() + d_budget);
+    };
     if (kind == proposals::quick) {
         if (d_music) {
             load_syndrome(received);
@@ -160,7 +164,7 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
         if (ended && music_agrees(received, model.noise, light_load))
             return true;
     }
-    d_search.beam(narrow_stage.width, d_search.work() + d_budget);
+    beam(narrow_stage.width);
     if (d_music) {
         if (refine(narrow_stage.sets) && music_agrees(received, model.noise, narrow_stage.max_load))
             return true;
@@ -170,8 +174,7 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
     if (ended && !in_doubt(received, model.noise, narrow_stage))
         return true;
     // A short code has few sets worth following.
-    d_search.beam(std::clamp(d_space.n, 8, wide_stage.width),
-                  d_search.work() + d_budget);
+    beam(std::clamp(d_space.n * d_space.n / 32, 8, wide_stage.width));
     return refine(wide_stage.sets);
 }
 
@@ -361,7 +364,7 @@ void bayes_estimator<S>::locate_one(const cplx* syndrome, int count, double nois
         d_search.enumerate();
     } else {
         d_search.greedy();
-        d_search.beam(64, d_search.work() + d_budget);
+        d_search.beam(64, count, d_search.work() + d_budget);
         if (d_music) {
             d_music->load(syndrome, 1);
             if (count <= d_music->capacity())

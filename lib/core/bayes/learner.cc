@@ -97,6 +97,7 @@ void learner<S>::refit(const decoder_options& given)
 {
     d_last_refit = d_observed;
     const int count = recent_count();
+    d_recent.project(0, count);
     for (int i = 0; i < count; ++i)
         d_powers[i] = d_recent[i].check_energy / d_space.dimension;
     std::nth_element(d_powers.begin(), d_powers.begin() + count / 2, d_powers.begin() + count);

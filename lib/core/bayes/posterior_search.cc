@@ -90,7 +90,7 @@ void posterior_search<S>::choose_extensions(int first, int last, int width)
 }
 
 template <class S>
-bool posterior_search<S>::beam(int width, double work)
+void posterior_search<S>::beam(int width, int enough, double work)
 {
     const int end = d_tree.first_spare() + d_tree.spare_count();
     const int depth = std::max(1, d_max_size);
@@ -99,27 +99,26 @@ bool posterior_search<S>::beam(int width, double work)
     double top = d_tree[d_base].score;
     int levels_since_top = 0;
     propose(d_base);
-    for (int size = 1; size <= d_max_size; ++size) {
-        if (d_tree.work() > work || next + width > end)
-            return false;
+    for (int size = 1; size <= d_max_size && d_tree.work() <= work && next + width <= end; ++size) {
         choose_extensions(first, last, width);
+        if (d_extensions.empty())
+            return;
+        levels_since_top = d_extensions[0].score > top ? 0 : levels_since_top + 1;
+        top = std::max(top, d_extensions[0].score);
+        // Adjacent errors can hide each other until both are in, hence the second level.
+        if (!d_exact_size && levels_since_top >= (size > enough ? 1 : 2)) {
+            for (const extension& chosen : d_extensions)
+                if (chosen.score > d_best_proposed - max_reach)
+                    propose_change(chosen.parent, -1, chosen.position, chosen.score);
+            return;
+        }
         first = next;
-        ++levels_since_top;
         for (const extension& chosen : d_extensions) {
             d_tree.extend(chosen.parent, chosen.position, next);
-            propose(next);
-            if (d_tree[next].score > top) {
-                top = d_tree[next].score;
-                levels_since_top = 0;
-            }
-            ++next;
+            propose(next++);
         }
         last = next;
-        // Adjacent errors can hide each other until both are in, hence the second level.
-        if (!d_exact_size && levels_since_top == 2)
-            break;
     }
-    return true;
 }
 
 template <class S>

@@ -21,8 +21,9 @@ public:
 
     //! Adds the best position for as long as that helps.
     void greedy();
-    //! Keeps up to `width` distinct sets of each size. Returns false if `work` ran out first.
-    bool beam(int width, double work);
+    //! Keeps up to `width` distinct sets of each size. A set of `enough` errors is known to
+    //! leave only noise, so a larger one must be better at once.
+    void beam(int width, int enough, double work);
     //! Moves from this set to its best neighbour for as long as that helps.
     void climb(const int* positions, int size, double work);
     void enumerate() { enumerate_from(d_base, 0); }

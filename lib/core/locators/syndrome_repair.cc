@@ -3,8 +3,6 @@
 // PGZ.
 #include "pgz.h"
 
-#include <utility>
-
 namespace gr::dftcodes::core {
 namespace {
 
@@ -13,74 +11,75 @@ class syndrome_repair : public locator
 public:
     syndrome_repair(int n, int max_length)
         : d_svd(max_length), d_pgz(n, max_length, true), d_repaired(max_length * simd::batch),
-          d_unsettled(max_length * simd::batch), d_next(max_length),
-          d_basis(hankel_svd::rows_for(max_length) * hankel_svd::rows_for(max_length))
+          d_vectors(hankel_svd::rows_for(max_length) * hankel_svd::rows_for(max_length)),
+          d_samples(2 * max_length), d_scratch(2 * max_length), d_basis(2 * d_vectors.size()),
+          d_weights(2 * d_vectors.size())
     {
     }
 
     void score(const syndrome_batch& syndromes, const error_counts& counts,
                lane_values* scores) override
     {
-        constexpr int max_rounds = 50;
-        const int length = syndromes.base;
-        std::array<int, simd::batch> words; // those that have not settled
-        std::array<double, simd::batch> first_changes;
-        int left = 0;
-        for (int w = 0; w < syndromes.words; ++w) {
-            std::copy_n(syndromes[w], length, &d_repaired[w * length]);
-            if (counts[w] > 0)
-                words[left++] = w;
-        }
+        // After the first rounds the matrix moves so little that a power step follows its subspace.
+        constexpr int max_rounds = 50, decomposed_rounds = 2;
+        const int length = syndromes.base, rank = *std::max_element(counts.begin(), counts.end());
+        const syndrome_batch repaired{d_repaired.data(), length, syndromes.words,
+                                      length,            length, syndromes.symmetric};
+        lane_values active, changes = lane_values::Zero(), first_changes = changes;
+        for (int w = 0; w < simd::batch; ++w)
+            active[w] = counts[w] > 0;
+        spread_over_lanes(syndromes);
 
-        for (int round = 0; round < max_rounds && left > 0; ++round) {
-            for (int lane = 0; lane < left; ++lane)
-                std::copy_n(&d_repaired[words[lane] * length], length, &d_unsettled[lane * length]);
-            d_svd.decompose(d_unsettled.data(), length, left, length, syndromes.symmetric);
-            const int lanes = std::exchange(left, 0);
-            for (int lane = 0; lane < lanes; ++lane) {
-                const int w = words[lane];
-                cplx* repaired = &d_repaired[w * length];
-                const double change = lift_and_project(lane, counts[w], repaired);
-                first_changes[w] = round ? first_changes[w] : change;
-                // The first round's change is about the noise; far under that, positions stay put.
-                if (change > 1e-6 * first_changes[w] && change > 1e-28 * energy(repaired, length))
-                    words[left++] = w;
+        for (int round = 0; round < max_rounds && active.sum() > 0; ++round) {
+            if (round < decomposed_rounds) {
+                gather_from_lanes(length);
+                take_bases((round ? repaired : syndromes).decomposed(length, d_svd), counts, rank);
             }
+            simd::lift_and_project({d_samples[0].data(), length, hankel_svd::rows_for(length), rank,
+                                    d_basis[0].data(), d_weights[0].data(),
+                                    round >= decomposed_rounds, active.data(), changes.data(),
+                                    d_scratch[0].data()});
+            if (round == 0)
+                first_changes = changes;
+            // The first round's change is about the noise; far under that, positions stay put.
+            active *= (changes > (1e-6 * first_changes).max(1e-28)).cast<double>();
         }
-        d_pgz.score({d_repaired.data(), length, syndromes.words, length, length}, counts, scores);
+        gather_from_lanes(length);
+        d_pgz.score(repaired, counts, scores);
     }
 
 private:
-    //! Returns the energy of the change.
-    double lift_and_project(int lane, int count, cplx* syndrome)
+    //! Scales each to unit energy.
+    void spread_over_lanes(const syndrome_batch& syndromes)
     {
-        using vector = Eigen::Map<const Eigen::VectorXcd>;
-        const int length = d_svd.length(), rows = d_svd.rows(), columns = d_svd.columns();
-        const bool symmetric = !d_svd.matrices().complex;
-        d_svd.vectors(lane, count, d_basis.data());
-        std::fill_n(d_next.begin(), length, 0.0);
-        // A symmetric matrix's later columns mirror its first.
-        for (int column = 0; (symmetric ? 2 : 1) * column < columns; ++column) {
-            const double share = symmetric && 2 * column + 1 == columns ? 0.5 : 1;
-            for (int i = 0; i < count; ++i) {
-                const vector direction(&d_basis[i * rows], rows);
-                Eigen::Map<Eigen::VectorXcd>(&d_next[column], rows) +=
-                    share * direction.dot(vector(syndrome + column, rows)) * direction;
-            }
+        for (int w = 0; w < simd::batch; ++w) {
+            const cplx* samples = syndromes[std::min(w, syndromes.words - 1)];
+            const double scale = 1 / std::sqrt(std::max(energy(samples, syndromes.base), 1e-300));
+            for (int j = 0; j < 2 * syndromes.base; ++j)
+                d_samples[j][w] = scale * as_parts(samples)[j];
         }
-        double change = 0;
-        for (int l = 0; l < length; ++l) {
-            const cplx sum = symmetric ? d_next[l] + std::conj(d_next[length - 1 - l]) : d_next[l];
-            const cplx mean = sum / double(std::min({l + 1, length - l, columns}));
-            change += energy(mean - syndrome[l]);
-            syndrome[l] = mean;
+    }
+
+    void gather_from_lanes(int length)
+    {
+        for (int w = 0; w < simd::batch; ++w)
+            for (int j = 0; j < 2 * length; ++j)
+                as_parts(&d_repaired[w * length])[j] = d_samples[j][w];
+    }
+
+    void take_bases(const hankel_svd& svd, const error_counts& counts, int rank)
+    {
+        for (int w = 0; w < simd::batch; ++w) {
+            svd.vectors(w, counts[w], d_vectors.data());
+            for (int j = 0; j < 2 * rank * svd.rows(); ++j)
+                d_basis[j][w] = j < 2 * counts[w] * svd.rows() ? as_parts(d_vectors.data())[j] : 0;
         }
-        return change;
     }
 
     hankel_svd d_svd;
     pgz d_pgz;
-    std::vector<cplx> d_repaired, d_unsettled, d_next, d_basis;
+    std::vector<cplx> d_repaired, d_vectors;
+    std::vector<lane_values> d_samples, d_scratch, d_basis, d_weights;
 };
 
 } // namespace

@@ -14,11 +14,16 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using tag = hn::CappedTag<double, batch>;
 
-// Makes columns p and q orthogonal in each active lane. Returns the lanes that needed a rotation
-// large enough to disturb other pairs: convergence is quadratic, so a sweep of smaller ones is
-// final.
+struct sweep_state {
+    hn::Mask<tag> active;
+    hn::Mask<tag> moved;    //!< by more than the tolerance
+    hn::Vec<tag> tolerance; //!< of the squared cosine between two columns
+    hn::Vec<tag> smallest;  //!< squared length of a column
+};
+
+// Makes columns p and q orthogonal in each active lane.
 template <bool Complex, int Rows>
-HWY_INLINE hn::Mask<tag> rotate(double* p, double* q, int any_rows, hn::Mask<tag> active)
+HWY_INLINE void rotate(double* p, double* q, int any_rows, sweep_state& state)
 {
     const int rows = Rows ? Rows : any_rows;
     const tag d;
@@ -40,9 +45,11 @@ HWY_INLINE hn::Mask<tag> rotate(double* p, double* q, int any_rows, hn::Mask<tag
     const auto overlap = hn::MulAdd(re, re, hn::Mul(im, im));
     const auto sizes = hn::Mul(pp, qq), residue = hn::Set(d, 1e-80);
     const auto moves =
-        hn::And(active, hn::Gt(overlap, hn::MulAdd(sizes, hn::Set(d, 1e-28), residue)));
+        hn::And(state.active, hn::Gt(overlap, hn::MulAdd(sizes, hn::Set(d, 1e-28), residue)));
+    state.moved = hn::Or(state.moved, hn::And(moves, hn::Gt(overlap, hn::Mul(sizes, state.tolerance))));
+    state.smallest = hn::Min(state.smallest, hn::Min(pp, qq));
     if (Rows == 0 && hn::AllFalse(d, moves))
-        return moves;
+        return;
 
     const auto gap = hn::Mul(hn::Sub(qq, pp), hn::Set(d, 0.5));
     const auto reach = hn::Add(hn::Abs(gap), hn::Sqrt(hn::MulAdd(gap, gap, overlap)));
@@ -65,9 +72,10 @@ HWY_INLINE hn::Mask<tag> rotate(double* p, double* q, int any_rows, hn::Mask<tag
         hn::StoreU(new_x, d, p + i);
         hn::StoreU(new_y, d, q + i);
     }
-    return hn::And(moves, hn::Gt(overlap, hn::Mul(sizes, hn::Set(d, 1e-14))));
 }
 
+// Convergence is quadratic, so a sweep of small rotations is the last. How small follows the
+// shortest column, which is about the noise: what lies far under that changes no result.
 template <bool Complex, int Rows>
 HWY_INLINE void sweep(const lane_matrices m)
 {
@@ -75,26 +83,33 @@ HWY_INLINE void sweep(const lane_matrices m)
     const tag d;
     const int column = (Complex ? 2 : 1) * m.rows * batch, lanes = hn::Lanes(d);
     const int vectors = (m.lanes + lanes - 1) / lanes;
-    hn::Mask<tag> active[batch], moved[batch];
-    std::fill_n(active, vectors, hn::FirstN(d, lanes));
+    const auto finest = hn::Set(d, 1e-14), coarsest = hn::Set(d, 1e-5);
+    sweep_state states[batch];
+    std::fill_n(states, vectors, sweep_state{hn::FirstN(d, lanes), hn::FirstN(d, 0), finest, coarsest});
     bool any = true;
     for (int done = 0; any && done < max_sweeps; ++done) {
-        std::fill_n(moved, vectors, hn::FirstN(d, 0));
         // Pairs with one sum share no column, so their square roots overlap in the pipeline.
-        for (int sum = 1; sum <= 2 * m.columns - 3; ++sum) {
-            for (int p = std::max(0, sum - m.columns + 1); 2 * p < sum; ++p) {
-                for (int v = 0; v < vectors; ++v) {
-                    double* first = m.data + v * lanes;
-                    moved[v] = hn::Or(moved[v], rotate<Complex, Rows>(first + p * column,
-                                                                      first + (sum - p) * column,
-                                                                      m.rows, active[v]));
-                }
-            }
-        }
+        for (int sum = 1; sum <= 2 * m.columns - 3; ++sum)
+            for (int p = std::max(0, sum - m.columns + 1); 2 * p < sum; ++p)
+                for (int v = 0; v < vectors; ++v)
+                    rotate<Complex, Rows>(m.data + v * lanes + p * column,
+                                          m.data + v * lanes + (sum - p) * column, m.rows, states[v]);
         any = false;
-        for (int v = 0; v < vectors; ++v)
-            any |= !hn::AllFalse(d, active[v] = moved[v]);
+        for (int v = 0; v < vectors; ++v) {
+            any |= !hn::AllFalse(d, states[v].moved);
+            states[v] = {states[v].moved, hn::FirstN(d, 0), hn::Max(states[v].smallest, finest), coarsest};
+        }
     }
+}
+
+// Short columns stay in registers if their length is known.
+template <bool Complex>
+HWY_INLINE void sweep_any(const lane_matrices& m)
+{
+    m.rows == 4   ? sweep<Complex, 4>(m)
+    : m.rows == 5 ? sweep<Complex, 5>(m)
+    : m.rows == 6 ? sweep<Complex, 6>(m)
+                  : sweep<Complex, 0>(m);
 }
 
 HWY_INLINE void rank_columns(const lane_matrices& m, double* sizes, double* ranks)
@@ -125,19 +140,7 @@ HWY_INLINE void rank_columns(const lane_matrices& m, double* sizes, double* rank
 
 void orthogonalize_any(const lane_matrices& m, double* sizes, double* ranks)
 {
-    // Short columns stay in registers if their length is known.
-    if (m.complex)
-        sweep<true, 0>(m);
-    else if (m.rows == 3)
-        sweep<false, 3>(m);
-    else if (m.rows == 4)
-        sweep<false, 4>(m);
-    else if (m.rows == 5)
-        sweep<false, 5>(m);
-    else if (m.rows == 6)
-        sweep<false, 6>(m);
-    else
-        sweep<false, 0>(m);
+    m.complex ? sweep_any<true>(m) : sweep_any<false>(m);
     rank_columns(m, sizes, ranks);
 }
 

@@ -28,4 +28,20 @@ void probe(const lane_matrices& matrices, const double* weights, const double* p
 //! The indices of the `wanted` lowest of `count` scores, lowest first. Overwrites the scores.
 void choose_lowest(double* scores, int count, int wanted, int lanes, double* chosen);
 
+//! One round of syndrome repairing. Each complex number is two values: real, then imaginary.
+struct lift_step {
+    double* samples; //!< `length` of them, whose Hankel matrix has `rows` rows
+    int length;
+    int rows;
+    int rank;
+    double* basis;   //!< `rank` vectors of `rows`: orthonormal, or zero
+    double* weights; //!< left by each round: those of the matrix's columns on each vector
+    bool tracks;     //!< whether to renew the basis from the last round's weights, by a power step
+    const double* active; //!< lanes with 0 keep their samples
+    double* changes;      //!< the energy by which the samples moved
+    double* scratch;      //!< as large as `samples`
+};
+
+void lift_and_project(const lift_step& job);
+
 } // namespace gr::dftcodes::core::simd

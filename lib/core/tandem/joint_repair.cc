@@ -68,12 +68,15 @@ private:
         for (int j = 0; j < d_count; --last) {
             if (ring[last].unknown_count == 0)
                 continue;
-            for (int r = 0; r < d_code.bands; ++r) {
-                const int phase = modulo(last * d_code.k - r, d_code.bands);
-                d_phases(r) = 0;
-                for (int lag = -d_code.span; lag <= d_code.span; ++lag)
-                    d_phases(r) +=
-                        d_code.overlaps(phase, lag + d_code.span) * ring[last + lag].phases[r];
+            const int newest = modulo(last * d_code.k, d_code.bands);
+            d_phases.setZero();
+            for (int lag = -d_code.span; lag <= d_code.span; ++lag) {
+                const double* weights = &d_code.overlaps(0, lag + d_code.span);
+                const cplx* phases = ring[last + lag].phases.data();
+                for (int r = 0; r <= newest; ++r)
+                    d_phases(r) += weights[newest - r] * phases[r];
+                for (int r = newest + 1; r < d_code.bands; ++r)
+                    d_phases(r) += weights[newest - r + d_code.bands] * phases[r];
             }
             for (int row = 0; row < d_code.n; ++row) {
                 if (ring[last].unknown[row]) {
@@ -90,11 +93,12 @@ private:
         auto system = d_solver.system(d_count);
         for (int b = 0; b < d_count; ++b) {
             const auto [column, row] = d_unknowns[b];
+            const int newest = modulo(column * d_code.k, d_code.bands);
             for (int a = 0; a <= b; ++a) {
                 const int lag = int(d_unknowns[a].column - column);
                 if (a == 0 || d_unknowns[a].column != d_unknowns[a - 1].column)
                     for (int r = 0; r < d_code.bands; ++r)
-                        d_phases(r) = d_code.overlap(column, r, lag) * d_rows(r, row);
+                        d_phases(r) = d_code.overlaps(newest - r + (r > newest ? d_code.bands : 0), lag + d_code.span) * d_rows(r, row);
                 const cplx entry =
                     d_alone && a < b ? 0 : d_phases.dot(d_rows.col(d_unknowns[a].row));
                 system(a, b) = (a == b ? 1 + loading : 0) - entry;

@@ -16,13 +16,9 @@ struct tandem_code::tables {
     double defect; //!< how far the map is from tight, at most
     Eigen::MatrixXcd mixing; //!< the bands' modulators, then the DFT code
     core::linear_map<double> spread, gather;
-    Eigen::MatrixXd overlaps; //!< of taps: a row for each phase, a column for each lag from -span
-
-    //! The weight of phase r between two columns in the projector on the code.
-    double overlap(int64_t column, int r, int lag) const
-    {
-        return overlaps(core::modulo(column * k - r, bands), lag + span);
-    }
+    //! The projector on the code weighs phase r between columns c and c + lag by the entry
+    //! (c k - r modulo the bands, lag + span).
+    Eigen::MatrixXd overlaps;
 };
 
 } // namespace gr::dftcodes
