@@ -134,7 +134,7 @@ bool bayes_estimator<S>::looks_hopeless(const word<S>& received, const search_mo
 
 //! Returns whether the search ended by itself, not by its budget.
 template <class S>
-bool bayes_estimator<S>::search(const word<S>& received, const search_model& model, proposals kind)
+bool bayes_estimator<S>::search(const word<S>& received, const search_model& model, proposals kind, double overload)
 {
     const int max_size = largest_set(received, kind);
     d_search.start(received, model, max_size);
@@ -159,14 +159,16 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
         }
         return refine(4);
     }
+    // Where large sets are rare, one that two methods find is hardly standing in for another.
+    const bool calm = overload < 0.25;
     if (d_music) {
         load_syndrome(received);
-        if (ended && music_agrees(received, model.noise, light_load))
+        if (ended && music_agrees(received, model.noise, calm ? narrow_stage.max_load : light_load))
             return true;
     }
     beam(narrow_stage.width);
     if (d_music) {
-        if (refine(narrow_stage.sets) && music_agrees(received, model.noise, narrow_stage.max_load))
+        if (refine(narrow_stage.sets) && music_agrees(received, model.noise, calm ? 1 : narrow_stage.max_load))
             return true;
         climb_from_music(received, model.noise, max_size);
     }
@@ -301,9 +303,10 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
     const search_model model =
         model_for(believed, d_prior, n, std::max(believed.noise, received.resolution()), signal,
                   received.check_energy / d_space.projector_diagonal());
+    const double overload = kind == proposals::given ? 0 : overload_of(believed, d_space);
     const bool given_up = kind == proposals::by_need && believed.dense > hopeless_share &&
                           looks_hopeless(received, model);
-    const bool ended = !given_up && search(received, model, kind);
+    const bool ended = !given_up && search(received, model, kind, overload);
     out.log_evidence =
         log_density(received, model.noise, signal) + d_search.log_mass() + d_prior.log_clean;
     if (!given_up && true_noise < 100 * received.resolution() &&
@@ -328,7 +331,6 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
     out.shrink = 1 - model.ridge;
 
     const bool explained = noise_explains<S>(out.residual, out.freedom, model.noise, 4.5);
-    const double overload = kind == proposals::given ? 0 : overload_of(believed, d_space);
     const bool plausible = 2 * out.count + erased <= d_space.dimension &&
                            (overload < 0.6 || !in_doubt(received, model.noise, greedy_stage));
     const double caution = caution_at(overload);

@@ -36,7 +36,7 @@ public:
 
 private:
     int largest_set(const word<S>& received, proposals kind) const;
-    bool search(const word<S>& received, const search_model& model, proposals kind);
+    bool search(const word<S>& received, const search_model& model, proposals kind, double overload);
     bool looks_hopeless(const word<S>& received, const search_model& model);
     bool weigh(const word<S>& received, int sets, double work);
     bool in_doubt(const word<S>& received, double noise, const search_stage& stage) const;

@@ -74,6 +74,14 @@ inline double overload_of(const belief& believed, const check_space& space)
 //! By how much a predicted error is raised before a word is called reliable.
 inline double caution_at(double overload) { return std::max(1.0, 16 * overload * overload); }
 
+//! Within 0.03: a positive double's bit pattern is nearly linear in its logarithm.
+inline double rough_log(double x)
+{
+    int64_t bits;
+    std::memcpy(&bits, &x, sizeof bits);
+    return (double(bits) * 0x1p-52 + (0.043 - 1023)) * M_LN2;
+}
+
 inline constexpr double max_reach = 12;
 
 //! How far under the best score a set can matter, if it moves an error whose energy is `size` times
@@ -82,7 +90,7 @@ inline constexpr double max_reach = 12;
 inline double reach_of(double size)
 {
     const double harm = size * std::clamp(size, 4.0, 30.0);
-    return harm > 1 ? std::min(max_reach, std::log(harm)) : 0;
+    return harm > 1 ? std::min(max_reach, rough_log(harm)) : 0;
 }
 
 //! A bound on what dropping one error of a set, or swapping it for another, adds to the score.

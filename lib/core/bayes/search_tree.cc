@@ -183,7 +183,7 @@ double search_tree<S>::drop(int id, int i, int& best_swap)
     const S value = d_solution.values[i];
     rescore(d_nodes[id], &inverse(i, i), count, value * pivot, pivot, scratch);
     best_swap = scratch.best;
-    return half<S> * std::log(pivot) - d_scale * energy(value) * pivot - d_offset;
+    return half<S> * rough_log(pivot) - d_scale * energy(value) * pivot - d_offset;
 }
 
 template class search_tree<double>;

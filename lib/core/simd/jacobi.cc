@@ -1,6 +1,6 @@
 #include "lanes.h"
 
-#include <algorithm>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/simd/jacobi.cc"
@@ -14,6 +14,14 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using tag = hn::CappedTag<double, batch>;
 
+//! Two columns of one vector's lanes, on their way to being orthogonal.
+struct rotation {
+    double *p, *q;
+    int vector;
+    hn::Vec<tag> pp, qq, re, im; //!< their products, and then `pp` is the cosine, `re` and `im` the sine
+    hn::Mask<tag> moves;
+};
+
 struct sweep_state {
     hn::Mask<tag> active;
     hn::Mask<tag> moved;    //!< by more than the tolerance
@@ -21,48 +29,65 @@ struct sweep_state {
     hn::Vec<tag> smallest;  //!< squared length of a column
 };
 
-// Makes columns p and q orthogonal in each active lane.
-template <bool Complex, int Rows>
-HWY_INLINE void rotate(double* p, double* q, int any_rows, sweep_state& state)
+template <bool Complex>
+HWY_INLINE void measure(rotation& r, int rows)
 {
-    const int rows = Rows ? Rows : any_rows;
     const tag d;
-    const int imaginary = rows * batch;
-    const int length = (Complex ? 2 : 1) * imaginary;
-    const auto zero = hn::Zero(d), one = hn::Set(d, 1.0);
-    auto pp = zero, qq = zero, re = zero, im = zero;
-    for (int i = 0; i < length; i += batch) {
-        const auto x = hn::LoadU(d, p + i), y = hn::LoadU(d, q + i);
+    auto pp = hn::Zero(d), qq = pp, re = pp, im = pp;
+    for (int i = 0; i < rows * batch; i += batch) {
+        const auto x = hn::LoadU(d, r.p + i), y = hn::LoadU(d, r.q + i);
+        if constexpr (Complex) {
+            const auto u = hn::LoadU(d, r.p + rows * batch + i), v = hn::LoadU(d, r.q + rows * batch + i);
+            pp = hn::MulAdd(u, u, pp);
+            qq = hn::MulAdd(v, v, qq);
+            re = hn::MulAdd(u, v, re);
+            im = hn::NegMulAdd(u, y, hn::MulAdd(x, v, im));
+        }
         pp = hn::MulAdd(x, x, pp);
         qq = hn::MulAdd(y, y, qq);
         re = hn::MulAdd(x, y, re);
     }
-    for (int i = 0; Complex && i < imaginary; i += batch) {
-        im = hn::MulAdd(hn::LoadU(d, p + i), hn::LoadU(d, q + imaginary + i), im);
-        im = hn::NegMulAdd(hn::LoadU(d, p + imaginary + i), hn::LoadU(d, q + i), im);
-    }
-    // Matrices come scaled to about 1, so the constant only stops work on rounding residue.
-    const auto overlap = hn::MulAdd(re, re, hn::Mul(im, im));
-    const auto sizes = hn::Mul(pp, qq), residue = hn::Set(d, 1e-80);
-    const auto moves =
-        hn::And(state.active, hn::Gt(overlap, hn::MulAdd(sizes, hn::Set(d, 1e-28), residue)));
-    state.moved = hn::Or(state.moved, hn::And(moves, hn::Gt(overlap, hn::Mul(sizes, state.tolerance))));
-    state.smallest = hn::Min(state.smallest, hn::Min(pp, qq));
-    if (Rows == 0 && hn::AllFalse(d, moves))
-        return;
+    r.pp = pp;
+    r.qq = qq;
+    r.re = re;
+    r.im = im;
+}
 
-    const auto gap = hn::Mul(hn::Sub(qq, pp), hn::Set(d, 0.5));
+template <bool Complex>
+HWY_INLINE void find_angle(rotation& r, sweep_state& state)
+{
+    const tag d;
+    const auto one = hn::Set(d, 1.0), sizes = hn::Mul(r.pp, r.qq);
+    auto overlap = hn::Mul(r.re, r.re);
+    if constexpr (Complex)
+        overlap = hn::MulAdd(r.im, r.im, overlap);
+    // Matrices come scaled to about 1, so the last constant only stops work on rounding residue.
+    r.moves = hn::And(state.active, hn::Gt(overlap, hn::MulAdd(sizes, hn::Set(d, 1e-28), hn::Set(d, 1e-80))));
+    state.moved = hn::Or(state.moved, hn::And(r.moves, hn::Gt(overlap, hn::Mul(sizes, state.tolerance))));
+    state.smallest = hn::Min(state.smallest, hn::Min(r.pp, r.qq));
+
+    const auto gap = hn::Mul(hn::Sub(r.qq, r.pp), hn::Set(d, 0.5));
     const auto reach = hn::Add(hn::Abs(gap), hn::Sqrt(hn::MulAdd(gap, gap, overlap)));
     const auto scale =
-        hn::IfThenElseZero(moves, hn::Div(one, hn::Sqrt(hn::MulAdd(reach, reach, overlap))));
-    const auto cosine = hn::IfThenElse(moves, hn::Mul(reach, scale), one);
-    const auto a = hn::Mul(re, hn::CopySign(scale, gap)), b = hn::Mul(im, hn::CopySign(scale, gap));
-    for (int i = 0; i < imaginary; i += batch) {
+        hn::IfThenElseZero(r.moves, hn::Div(one, hn::Sqrt(hn::MulAdd(reach, reach, overlap))));
+    r.pp = hn::IfThenElse(r.moves, hn::Mul(reach, scale), one);
+    r.re = hn::Mul(r.re, hn::CopySign(scale, gap));
+    if constexpr (Complex)
+        r.im = hn::Mul(r.im, hn::CopySign(scale, gap));
+}
+
+template <bool Complex>
+HWY_INLINE void rotate(const rotation& r, int rows)
+{
+    const tag d;
+    const auto cosine = r.pp, a = r.re, b = r.im;
+    double *p = r.p, *q = r.q;
+    for (int i = 0; i < rows * batch; i += batch) {
         const auto x = hn::LoadU(d, p + i), y = hn::LoadU(d, q + i);
         auto new_x = hn::NegMulAdd(a, y, hn::Mul(cosine, x));
         auto new_y = hn::MulAdd(a, x, hn::Mul(cosine, y));
         if constexpr (Complex) {
-            const int at = imaginary + i;
+            const int at = rows * batch + i;
             const auto u = hn::LoadU(d, p + at), v = hn::LoadU(d, q + at);
             new_x = hn::NegMulAdd(b, v, new_x);
             new_y = hn::NegMulAdd(b, u, new_y);
@@ -72,6 +97,20 @@ HWY_INLINE void rotate(double* p, double* q, int any_rows, sweep_state& state)
         hn::StoreU(new_x, d, p + i);
         hn::StoreU(new_y, d, q + i);
     }
+}
+
+// These rotations share no column. Taken phase by phase, their square roots overlap.
+template <bool Complex, int Rows>
+HWY_INLINE void rotate_all(rotation* rotations, int count, int any_rows, sweep_state* states)
+{
+    const int rows = Rows ? Rows : any_rows;
+    for (int i = 0; i < count; ++i)
+        measure<Complex>(rotations[i], rows);
+    for (int i = 0; i < count; ++i)
+        find_angle<Complex>(rotations[i], states[rotations[i].vector]);
+    for (int i = 0; i < count; ++i)
+        if (Rows || !hn::AllFalse(tag(), rotations[i].moves))
+            rotate<Complex>(rotations[i], rows);
 }
 
 // Convergence is quadratic, so a sweep of small rotations is the last. How small follows the
@@ -86,14 +125,25 @@ HWY_INLINE void sweep(const lane_matrices m)
     const auto finest = hn::Set(d, 1e-14), coarsest = hn::Set(d, 1e-5);
     sweep_state states[batch];
     std::fill_n(states, vectors, sweep_state{hn::FirstN(d, lanes), hn::FirstN(d, 0), finest, coarsest});
+    rotation rotations[2 * batch];
+    // A round-robin tournament: `rounds` columns turn, and an even count's last one stays.
+    const int rounds = (m.columns - 1) | 1;
     bool any = true;
     for (int done = 0; any && done < max_sweeps; ++done) {
-        // Pairs with one sum share no column, so their square roots overlap in the pipeline.
-        for (int sum = 1; sum <= 2 * m.columns - 3; ++sum)
-            for (int p = std::max(0, sum - m.columns + 1); 2 * p < sum; ++p)
-                for (int v = 0; v < vectors; ++v)
-                    rotate<Complex, Rows>(m.data + v * lanes + p * column,
-                                          m.data + v * lanes + (sum - p) * column, m.rows, states[v]);
+        for (int round = 0; round < rounds; ++round) {
+            int count = 0;
+            for (int step = m.columns % 2; 2 * step < rounds; ++step) {
+                const int p = round - step + (step > round ? rounds : 0);
+                const int q = step == 0 ? rounds : round + step - (round + step >= rounds ? rounds : 0);
+                for (int v = 0; v < vectors; ++v, ++count) {
+                    rotations[count].p = m.data + v * lanes + p * column;
+                    rotations[count].q = m.data + v * lanes + q * column;
+                    rotations[count].vector = v;
+                }
+                if (count >= batch || 2 * step + 2 >= rounds)
+                    rotate_all<Complex, Rows>(rotations, std::exchange(count, 0), m.rows, states);
+            }
+        }
         any = false;
         for (int v = 0; v < vectors; ++v) {
             any |= !hn::AllFalse(d, states[v].moved);
