@@ -54,12 +54,21 @@ def main() -> None:
         for contest in CONTESTS[part]():
             ours, peer = rates([contest.ours, contest.peer], options.seconds, options.rounds)
             ratio = figure(ours / peer)
-            row(contest.ours.name, figure(ours), contest.peer.name, figure(peer), ratio, contest.wanted)
+            row(
+                contest.ours.name,
+                figure(ours),
+                contest.peer.name,
+                figure(peer),
+                ratio,
+                contest.wanted,
+            )
     if "sizes" in options.only:
         os.sched_setaffinity(0, CORES[:1])
         heading("n", "encoder", "bayes", "complex encoder", "complex bayes")
         for n in (8, 16, 32, 64, 128, 256, 512, 1024):
-            row(n, *map(figure, rates(speed_limits.of_size(n), options.seconds / 3, options.rounds)))
+            row(
+                n, *map(figure, rates(speed_limits.of_size(n), options.seconds / 3, options.rounds))
+            )
     if "receiver" in options.only:
         os.sched_setaffinity(0, CORES[:2])
         speed = speed_receiver.times_real_time(options.rounds)

@@ -89,11 +89,17 @@ def simple_blocks() -> Iterator[Contest]:
     def adds(variance: float) -> Callable[[np.ndarray], bool]:
         return lambda out: abs(np.var(out - x) / variance - 1) < 0.05
 
-    copy = flowgraph("`multiply_const_ff`", x, lambda _: blocks.multiply_const_ff(2), gives(2 * x, 0))
+    copy = flowgraph(
+        "`multiply_const_ff`", x, lambda _: blocks.multiply_const_ff(2), gives(2 * x, 0)
+    )
     encoded = gives(x.reshape(-1, 32) @ code.generator.T, 1e-4)
-    encoder = flowgraph("encoder block, (64,32)", x, lambda _: dft.encoder_ff(code), encoded, gain=2)
+    encoder = flowgraph(
+        "encoder block, (64,32)", x, lambda _: dft.encoder_ff(code), encoded, gain=2
+    )
     yield Contest(encoder, copy, 0.5)
-    quantizer = flowgraph("quantizer block", x, lambda _: dft.quantizer_ff(12, 0.01), gives(x, 0.0051))
+    quantizer = flowgraph(
+        "quantizer block", x, lambda _: dft.quantizer_ff(12, 0.01), gives(x, 0.0051)
+    )
     yield Contest(quantizer, copy, 0.5)
     channel = flowgraph(
         "channel block", x, lambda _: dft.impulsive_channel_ff(0.01, 10, 0.04), adds(0.41)

@@ -34,7 +34,9 @@ def hopeless() -> Iterator[Contest]:
         for name, stream in streams.items():
             decoder = dft.Decoder(code, "bayes", *USUAL)
             require(name, decoder.decode(stream).reliable.mean() < 0.01)
-            yield Contest(decoding(f"bayes, ({code.n},{code.k}), {name}", decoder, stream), usual, 0.1)
+            yield Contest(
+                decoding(f"bayes, ({code.n},{code.k}), {name}", decoder, stream), usual, 0.1
+            )
 
 
 def threads() -> Iterator[Contest]:

@@ -76,7 +76,9 @@ def test_long_codes_by_fft_are_their_matrices(arguments, precision, tolerance):
 def test_clear_words_get_the_genies_answer(n, precision, field, instruction_set):
     code = dft.Code(n, n // 2, field, "spread")
     message = white((400, code.k), field)
-    channel = dft.ImpulsiveChannel(1e-4, 4, shape="fixed", errors_per_word=1 + n // 40, word_length=n)
+    channel = dft.ImpulsiveChannel(
+        1e-4, 4, shape="fixed", errors_per_word=1 + n // 40, word_length=n
+    )
     received, hit = astuple(channel.transmit(code.encode(message)))[:2]
     received = received.astype(precision if field == "real" else precision.upper())
     ours = dft.Decoder(code, "bayes", 1e-4, 4, 0.01).decode(received)
@@ -89,8 +91,9 @@ def test_clear_words_get_the_genies_answer(n, precision, field, instruction_set)
 def test_decoding_recovers_after_a_hopeless_stretch():
     code, message = dft.Code(32, 16), white((1500, 16))
     received = dft.ImpulsiveChannel(1e-3, 10, 0.08)(code.encode(message))
-    undisturbed = dft.Decoder(code, "bayes", 1e-3, 10, 0.08).decode(received).reliable
+    undisturbed = dft.Decoder(code, "bayes", 1e-3, 10, 0.08).decode(received).message
     received[:1000] += 3 * white((1000, 32), seed=1)
-    reliable = dft.Decoder(code, "bayes", 1e-3, 10, 0.08).decode(received).reliable
-    assert not reliable[:1000].any()
-    assert reliable[1400:].mean() > undisturbed[1400:].mean() - 0.1
+    jammed = dft.Decoder(code, "bayes", 1e-3, 10, 0.08).decode(received)
+    assert not jammed.reliable[:1000].any()
+    changed = np.mean((jammed.message - undisturbed)[1050:] ** 2, axis=1) > 1e-3
+    assert changed.mean() < 0.02

@@ -83,7 +83,8 @@ public:
     void offer(fourier_map::side in, fourier_map::side out, std::vector<fourier_map::term> terms)
     {
         const size_t column_bytes = sizeof(T) * d_rows * d_input_parts;
-        if (column_bytes >= (d_input_parts == 2 ? 1024 : 1536) || sizeof(T) * d_rows * d_columns >= 512 << 10)
+        if (column_bytes >= (d_input_parts == 2 ? 1024 : 1536) ||
+            sizeof(T) * d_rows * d_columns >= 512 << 10)
             d_fourier = fourier_map::make(in, out, std::move(terms));
     }
 

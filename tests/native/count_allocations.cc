@@ -65,7 +65,7 @@ void report_all(const std::string& field)
 {
     const auto shared = std::make_shared<const code>(24, 12, field);
     channel_options damage{1e-3, 10, 0.08};
-    damage.erasure_rate = 0.03;
+    damage.erasure_rate = 0.01;
     const int words = 200;
     std::vector<T> message(words * 12), sent(words * 24), received(sent.size());
     impulsive_channel({1.0}).transmit(message.data(), message.size(), message.data(), nullptr);
@@ -85,6 +85,15 @@ void report_all(const std::string& field)
             options.erasure_method = "bert";
         report(field + "-" + method, decoder_block<T>::make(shared, options), received);
     }
+}
+
+void report_long_code()
+{
+    const auto shared = std::make_shared<const code>(360, 182, "complex");
+    std::vector<gr_complex> samples(360 * 182);
+    impulsive_channel({1.0}).transmit(samples.data(), samples.size(), samples.data(), nullptr);
+    report("long-encoder", encoder_block<gr_complex>::make(shared), samples);
+    report("long-decoder", decoder_block<gr_complex>::make(shared, {"linear", 1.0}), samples);
 }
 
 void report_side_coding(const std::string& scheme)
@@ -119,6 +128,7 @@ void report_tandem()
 int main()
 {
     report_tandem();
+    report_long_code();
     report_side_coding("syndrome");
     report_side_coding("parity");
     report_all<float>("real");

@@ -8,8 +8,7 @@ namespace {
 // MUSIC's cost is cubic in this, and longer syndromes hardly improve a starting point.
 constexpr int music_samples = 96;
 
-// Errors for each check up to which MUSIC's word counts as much as a beam's.
-constexpr double light_load = 0.26;
+// Of words that are past repair.
 constexpr double hopeless_share = 0.85;
 
 double count_sets(int positions, int max_size)
@@ -92,12 +91,11 @@ void bayes_estimator<S>::load_syndrome(const word<S>& received)
 
 //! After `load_syndrome`: whether the best set leaves only noise, and MUSIC finds just the same.
 template <class S>
-bool bayes_estimator<S>::music_agrees(const word<S>& received, double noise, double max_load)
+bool bayes_estimator<S>::music_agrees(const word<S>& received, double noise)
 {
     const auto& best = d_search.best();
     const int errors = best.size - received.erased_count;
-    if (errors == 0 || errors > d_music->capacity() ||
-        errors > max_load * (d_space.dimension - received.erased_count) || !leaves_noise(noise))
+    if (errors == 0 || errors > d_music->capacity() || !leaves_noise(noise))
         return false;
     d_music->decompose();
     const int* found = d_music->find_in_first(errors);
@@ -134,7 +132,8 @@ bool bayes_estimator<S>::looks_hopeless(const word<S>& received, const search_mo
 
 //! Returns whether the search ended by itself, not by its budget.
 template <class S>
-bool bayes_estimator<S>::search(const word<S>& received, const search_model& model, proposals kind, double overload)
+bool bayes_estimator<S>::search(const word<S>& received, const search_model& model, proposals kind,
+                                double overload)
 {
     const int max_size = largest_set(received, kind);
     d_search.start(received, model, max_size);
@@ -148,10 +147,6 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
         return ended;
 
     const auto refine = [&](int sets) { return weigh(received, sets, d_search.work() + d_budget); };
-    const auto beam = [&](int width) {
-        const int errors = d_search.best().size - received.erased_count;
-        d_search.beam(width, leaves_noise(model.noise) ? errors : max_size, d_search.work() + d_budget);
-    };
     if (kind == proposals::quick) {
         if (d_music) {
             load_syndrome(received);
@@ -159,24 +154,35 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
         }
         return refine(4);
     }
-    // Where large sets are rare, one that two methods find is hardly standing in for another.
+    const int checks = d_space.dimension - received.erased_count;
+    const auto errors = [&] { return d_search.best().size - received.erased_count; };
+    const auto is_correctable = [&] { return 2 * errors() <= checks && leaves_noise(model.noise); };
+    const auto beam = [&](int width) {
+        d_search.beam(width, is_correctable() ? errors() : max_size, d_search.work() + d_budget);
+    };
+    // A small set that two methods find is hardly standing in for another; nor is a larger one,
+    // on a channel where those are rare.
     const bool calm = overload < 0.25;
     if (d_music) {
         load_syndrome(received);
-        if (ended && music_agrees(received, model.noise, calm ? narrow_stage.max_load : light_load))
+        const bool is_small = errors() <= (calm ? 3 : 2) && 2 * errors() + 2 <= checks;
+        if (ended && is_small && music_agrees(received, model.noise))
             return true;
     }
     beam(narrow_stage.width);
     if (d_music) {
-        if (refine(narrow_stage.sets) && music_agrees(received, model.noise, calm ? 1 : narrow_stage.max_load))
+        if (refine(narrow_stage.sets) &&
+            errors() < (calm ? 0.51 : narrow_stage.max_load) * checks &&
+            music_agrees(received, model.noise))
             return true;
         climb_from_music(received, model.noise, max_size);
     }
     ended = refine(narrow_stage.sets);
     if (ended && !in_doubt(received, model.noise, narrow_stage))
         return true;
-    // A short code has few sets worth following.
-    beam(std::clamp(d_space.n * d_space.n / 32, 8, wide_stage.width));
+    // A short code has few rivals to a set that it can correct.
+    const int rivals = is_correctable() ? d_space.n * d_space.n / 32 : wide_stage.width;
+    beam(std::clamp(rivals, 8, wide_stage.width));
     return refine(wide_stage.sets);
 }
 

@@ -36,7 +36,8 @@ public:
 
 private:
     int largest_set(const word<S>& received, proposals kind) const;
-    bool search(const word<S>& received, const search_model& model, proposals kind, double overload);
+    bool search(const word<S>& received, const search_model& model, proposals kind,
+                double overload);
     bool looks_hopeless(const word<S>& received, const search_model& model);
     bool weigh(const word<S>& received, int sets, double work);
     bool in_doubt(const word<S>& received, double noise, const search_stage& stage) const;
@@ -46,7 +47,7 @@ private:
         return noise_explains<S>(d_residual, d_space.dimension - d_search.best().size, noise,
                                  residual_deviations);
     }
-    bool music_agrees(const word<S>& received, double noise, double max_load);
+    bool music_agrees(const word<S>& received, double noise);
     void climb_from_music(const word<S>& received, double noise, int max_size);
     bool fit_exactly(const word<S>& received, double noise, double signal, estimate<S>& out);
     double mix_with_dense_noise(const word<S>& received, const belief& believed, estimate<S>& out);

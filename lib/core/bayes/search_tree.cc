@@ -14,7 +14,9 @@ search_tree<S>::search_tree(const check_space& space)
       d_solution{0, std::vector<int>(space.n), std::vector<S>(space.n),
                  std::vector<double>(space.n)}
 {
-    const size_t planar = d_width * parts<S>, node_size = 2 * planar + 2 * d_width;
+    // The padding keeps the rows of a long code from falling on the same cache lines.
+    const size_t planar = d_width * parts<S>,
+                 node_size = 2 * planar + 2 * d_width + 3 * simd::batch;
     constexpr size_t spare_bytes = 8 << 20;
     const size_t spare =
         std::min<size_t>(spare_bytes / (node_size * sizeof(double)), 256 * size_t(space.dimension));

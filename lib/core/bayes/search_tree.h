@@ -70,8 +70,8 @@ public:
     const solution& solve(int id);
     const solution& solved() const { return d_solution; }
 
-    //! After `solve`: returns roughly what dropping the solution's member i adds to the score, and leaves
-    //! in `swap_gains` what adding each position would then add.
+    //! After `solve`: returns roughly what dropping the solution's member i adds to the score, and
+    //! leaves in `swap_gains` what adding each position would then add.
     double drop(int id, int i, int& best_swap);
     const double* swap_gains() const { return d_nodes[d_scratch].gains; }
 

@@ -23,8 +23,8 @@ public:
         // After the first rounds the matrix moves so little that a power step follows its subspace.
         constexpr int max_rounds = 50, decomposed_rounds = 2;
         const int length = syndromes.base, rank = *std::max_element(counts.begin(), counts.end());
-        const syndrome_batch repaired{d_repaired.data(), length, syndromes.words,
-                                      length,            length, syndromes.symmetric};
+        const syndrome_batch repaired{d_repaired.data(),  length, syndromes.words, length, length,
+                                      syndromes.symmetric};
         lane_values active, changes = lane_values::Zero(), first_changes = changes;
         for (int w = 0; w < simd::batch; ++w)
             active[w] = counts[w] > 0;

@@ -18,7 +18,8 @@ using tag = hn::CappedTag<double, batch>;
 struct rotation {
     double *p, *q;
     int vector;
-    hn::Vec<tag> pp, qq, re, im; //!< their products, and then `pp` is the cosine, `re` and `im` the sine
+    hn::Vec<tag> pp, qq, re,
+        im; //!< their products, and then `pp` is the cosine, `re` and `im` the sine
     hn::Mask<tag> moves;
 };
 
@@ -37,7 +38,8 @@ HWY_INLINE void measure(rotation& r, int rows)
     for (int i = 0; i < rows * batch; i += batch) {
         const auto x = hn::LoadU(d, r.p + i), y = hn::LoadU(d, r.q + i);
         if constexpr (Complex) {
-            const auto u = hn::LoadU(d, r.p + rows * batch + i), v = hn::LoadU(d, r.q + rows * batch + i);
+            const auto u = hn::LoadU(d, r.p + rows * batch + i),
+                       v = hn::LoadU(d, r.q + rows * batch + i);
             pp = hn::MulAdd(u, u, pp);
             qq = hn::MulAdd(v, v, qq);
             re = hn::MulAdd(u, v, re);
@@ -62,8 +64,10 @@ HWY_INLINE void find_angle(rotation& r, sweep_state& state)
     if constexpr (Complex)
         overlap = hn::MulAdd(r.im, r.im, overlap);
     // Matrices come scaled to about 1, so the last constant only stops work on rounding residue.
-    r.moves = hn::And(state.active, hn::Gt(overlap, hn::MulAdd(sizes, hn::Set(d, 1e-28), hn::Set(d, 1e-80))));
-    state.moved = hn::Or(state.moved, hn::And(r.moves, hn::Gt(overlap, hn::Mul(sizes, state.tolerance))));
+    r.moves = hn::And(state.active,
+                      hn::Gt(overlap, hn::MulAdd(sizes, hn::Set(d, 1e-28), hn::Set(d, 1e-80))));
+    state.moved =
+        hn::Or(state.moved, hn::And(r.moves, hn::Gt(overlap, hn::Mul(sizes, state.tolerance))));
     state.smallest = hn::Min(state.smallest, hn::Min(r.pp, r.qq));
 
     const auto gap = hn::Mul(hn::Sub(r.qq, r.pp), hn::Set(d, 0.5));
@@ -124,7 +128,8 @@ HWY_INLINE void sweep(const lane_matrices m)
     const int vectors = (m.lanes + lanes - 1) / lanes;
     const auto finest = hn::Set(d, 1e-14), coarsest = hn::Set(d, 1e-5);
     sweep_state states[batch];
-    std::fill_n(states, vectors, sweep_state{hn::FirstN(d, lanes), hn::FirstN(d, 0), finest, coarsest});
+    std::fill_n(states, vectors,
+                sweep_state{hn::FirstN(d, lanes), hn::FirstN(d, 0), finest, coarsest});
     rotation rotations[2 * batch];
     // A round-robin tournament: `rounds` columns turn, and an even count's last one stays.
     const int rounds = (m.columns - 1) | 1;
@@ -134,7 +139,8 @@ HWY_INLINE void sweep(const lane_matrices m)
             int count = 0;
             for (int step = m.columns % 2; 2 * step < rounds; ++step) {
                 const int p = round - step + (step > round ? rounds : 0);
-                const int q = step == 0 ? rounds : round + step - (round + step >= rounds ? rounds : 0);
+                const int q =
+                    step == 0 ? rounds : round + step - (round + step >= rounds ? rounds : 0);
                 for (int v = 0; v < vectors; ++v, ++count) {
                     rotations[count].p = m.data + v * lanes + p * column;
                     rotations[count].q = m.data + v * lanes + q * column;
@@ -147,7 +153,8 @@ HWY_INLINE void sweep(const lane_matrices m)
         any = false;
         for (int v = 0; v < vectors; ++v) {
             any |= !hn::AllFalse(d, states[v].moved);
-            states[v] = {states[v].moved, hn::FirstN(d, 0), hn::Max(states[v].smallest, finest), coarsest};
+            states[v] = {states[v].moved, hn::FirstN(d, 0), hn::Max(states[v].smallest, finest),
+                         coarsest};
         }
     }
 }

@@ -63,7 +63,8 @@ HWY_INLINE void track_subspace(const lift_step& job, int lane, int columns)
             store(dot(job.samples + row * element + lane,
                       job.weights + i * columns * element + lane, columns),
                   vector + row * element);
-        for (const double* earlier = job.basis + lane; earlier < vector; earlier += rows * element) {
+        for (const double* earlier = job.basis + lane; earlier < vector;
+             earlier += rows * element) {
             const complex_lanes along = dot(vector, earlier, rows);
             add_scaled({hn::Neg(along.re), hn::Neg(along.im)}, earlier, rows, vector);
         }

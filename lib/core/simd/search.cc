@@ -54,23 +54,43 @@ void combine_real(const double* const* vectors, const double* weights, int count
     combine_reals(vectors, weights, count, width, out);
 }
 
+template <int Vectors>
+HWY_INLINE void combine_complex_tile(const double* const* vectors,
+                                     const std::complex<double>* weights, int count, int width,
+                                     int first, double* out)
+{
+    const tag d;
+    const int lanes = hn::Lanes(d);
+    hn::Vec<tag> re[Vectors], im[Vectors];
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v)
+        re[v] = im[v] = hn::Zero(d);
+    for (int i = 0; i < count; ++i) {
+        const auto a = hn::Set(d, weights[i].real()), b = hn::Set(d, weights[i].imag());
+#pragma GCC unroll 8
+        for (int v = 0; v < Vectors; ++v) {
+            const double* at = vectors[i] + first + v * lanes;
+            const auto x = hn::LoadU(d, at), y = hn::LoadU(d, at + width);
+            re[v] = hn::NegMulAdd(b, y, hn::MulAdd(a, x, re[v]));
+            im[v] = hn::MulAdd(b, x, hn::MulAdd(a, y, im[v]));
+        }
+    }
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v) {
+        hn::StoreU(re[v], d, out + first + v * lanes);
+        hn::StoreU(im[v], d, out + width + first + v * lanes);
+    }
+}
+
 void combine_complex(const double* const* vectors, const std::complex<double>* weights, int count,
                      int width, double* out)
 {
-    const tag d;
-    for (int j = 0; j < width; j += hn::Lanes(d)) {
-        auto rr = hn::Zero(d), ii = rr, ri = rr, ir = rr;
-        for (int i = 0; i < count; ++i) {
-            const auto re = hn::LoadU(d, vectors[i] + j), im = hn::LoadU(d, vectors[i] + width + j);
-            const auto a = hn::Set(d, weights[i].real()), b = hn::Set(d, weights[i].imag());
-            rr = hn::MulAdd(a, re, rr);
-            ii = hn::MulAdd(b, im, ii);
-            ri = hn::MulAdd(a, im, ri);
-            ir = hn::MulAdd(b, re, ir);
-        }
-        hn::StoreU(hn::Sub(rr, ii), d, out + j);
-        hn::StoreU(hn::Add(ri, ir), d, out + width + j);
-    }
+    const int lanes = hn::Lanes(tag());
+    int j = 0;
+    for (; j + 4 * lanes <= width; j += 4 * lanes)
+        combine_complex_tile<4>(vectors, weights, count, width, j, out);
+    for (; j < width; j += lanes)
+        combine_complex_tile<1>(vectors, weights, count, width, j, out);
 }
 
 // A positive double's bit pattern is nearly linear in its logarithm. Shifting the pattern into the

@@ -98,7 +98,9 @@ private:
                 const int lag = int(d_unknowns[a].column - column);
                 if (a == 0 || d_unknowns[a].column != d_unknowns[a - 1].column)
                     for (int r = 0; r < d_code.bands; ++r)
-                        d_phases(r) = d_code.overlaps(newest - r + (r > newest ? d_code.bands : 0), lag + d_code.span) * d_rows(r, row);
+                        d_phases(r) = d_code.overlaps(newest - r + (r > newest ? d_code.bands : 0),
+                                                      lag + d_code.span) *
+                                      d_rows(r, row);
                 const cplx entry =
                     d_alone && a < b ? 0 : d_phases.dot(d_rows.col(d_unknowns[a].row));
                 system(a, b) = (a == b ? 1 + loading : 0) - entry;
