@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(gr-dftcodes VERSION 0.1.0 LANGUAGES CXX C)
 
 option(ENABLE_TESTING "Build the C++ parts of the tests" OFF)
+option(ENABLE_SANITIZERS "Check addresses and undefined behaviour at run time" OFF)
 option(ENABLE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -29,6 +30,10 @@ include(GNUInstallDirs)
 
 add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers
                     $<$<BOOL:${ENABLE_WERROR}>:-Werror>)
+if(ENABLE_SANITIZERS)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 # Parsing Eigen, pybind11 and GNU Radio once for many files makes the build twice as fast.
 set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 20)
@@ -39,4 +44,7 @@ if(ENABLE_TESTING)
   add_subdirectory(tests/native)
 endif()
 
-install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+if(NOT SKBUILD)
+  install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+  add_custom_target(uninstall ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
+endif()

@@ -11,13 +11,23 @@ target_compile_options(dftcodes-core PRIVATE -fcx-limited-range -fno-math-errno)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-dftcodes SHARED ${block_sources})
-target_include_directories(gnuradio-dftcodes PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(gnuradio-dftcodes PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(gnuradio-dftcodes PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-dftcodes PUBLIC gnuradio::gnuradio-runtime PRIVATE dftcodes-core)
 
 if(SKBUILD)
   install(TARGETS gnuradio-dftcodes DESTINATION gnuradio/dftcodes)
 else()
   set_target_properties(gnuradio-dftcodes PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0.1)
-  install(TARGETS gnuradio-dftcodes)
+  install(TARGETS gnuradio-dftcodes EXPORT targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
+
+  include(CMakePackageConfigHelpers)
+  set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-dftcodes)
+  set(version_file ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-dftcodesConfigVersion.cmake)
+  write_basic_package_version_file(${version_file} COMPATIBILITY AnyNewerVersion)
+  install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-dftcodesConfig.cmake ${version_file}
+          DESTINATION ${package_folder})
+  install(EXPORT targets FILE gnuradio-dftcodesTargets.cmake NAMESPACE gnuradio::
+          DESTINATION ${package_folder})
 endif()

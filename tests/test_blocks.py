@@ -181,7 +181,7 @@ def test_work_does_not_allocate():
     program = ROOT / "build/tests/native/count_allocations"
     *rows, everything = map(str.split, subprocess.check_output(program, text=True).splitlines())
     assert int(everything[2]) > 0, "allocations are not being counted"
-    assert len(rows) == 2 * (7 + len(dft.decoder_methods()))
+    assert len(rows) == 2 * (8 + len(dft.decoder_methods()))
     assert [name for name, items, count in rows if int(count) or not int(items)] == []
 
 

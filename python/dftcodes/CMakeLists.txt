@@ -13,18 +13,25 @@ if(SKBUILD)
   set(to_library .)
 else()
   execute_process(
-    COMMAND ${PYTHON_EXECUTABLE} -c "import sys; print('python%d.%d' % sys.version_info[:2], end='')"
-    OUTPUT_VARIABLE python_name)
-  set(GR_PYTHON_DIR lib/${python_name}/site-packages CACHE STRING "Relative to the prefix")
-  set(package ${GR_PYTHON_DIR}/gnuradio/dftcodes)
+    COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/python_folder.py ${CMAKE_INSTALL_PREFIX}
+    OUTPUT_VARIABLE python_folder COMMAND_ERROR_IS_FATAL ANY)
+  if(GR_PYTHON_DIR)
+    set(python_folder ${GR_PYTHON_DIR})
+  endif()
+  if(IS_ABSOLUTE ${python_folder})
+    file(RELATIVE_PATH python_folder ${CMAKE_INSTALL_PREFIX} ${python_folder})
+  endif()
+  set(package ${python_folder}/gnuradio/dftcodes)
   file(RELATIVE_PATH to_library /${package} /${CMAKE_INSTALL_LIBDIR})
-  file(RELATIVE_PATH to_packages /${CMAKE_INSTALL_BINDIR} /${GR_PYTHON_DIR})
+  file(RELATIVE_PATH to_packages /${CMAKE_INSTALL_BINDIR} /${python_folder})
   configure_file(${PROJECT_SOURCE_DIR}/cmake/dftcodes.in dftcodes @ONLY)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/dftcodes TYPE BIN)
 endif()
 
 set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
 install(TARGETS _native DESTINATION ${package})
+# For `dftcodes doctor --register-grc`, as GRC looks in neither a venv nor a private prefix.
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc DESTINATION ${package})
 install(DIRECTORY ./ DESTINATION ${package}
         FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi" PATTERN py.typed
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

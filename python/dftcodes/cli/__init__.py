@@ -1,6 +1,7 @@
 """The `dftcodes` command. Each subcommand is one module, which parses, calls and prints."""
 
 import argparse
+import importlib
 import signal
 import sys
 from collections.abc import Sequence
@@ -9,18 +10,9 @@ from typing import NoReturn
 from gnuradio import gr
 
 from .._native import __version__
-from . import compress, design, loopback, reproduce, rx, simulate, tx
-from .console import INTERRUPTED, one_line
+from .console import INTERRUPTED, how_to_install, one_line
 
-_COMMANDS = {
-    "loopback": loopback,
-    "tx": tx,
-    "rx": rx,
-    "simulate": simulate,
-    "reproduce": reproduce,
-    "compress": compress,
-    "design": design,
-}
+_COMMANDS = ("loopback", "tx", "rx", "simulate", "reproduce", "compress", "design", "doctor")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,26 +20,37 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {one_line(message)} (see --help)\n")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="dftcodes", description="DFT codes for GNU Radio.")
     parser.add_argument("--version", action="version", version=f"dftcodes {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True)
-    for name, module in _COMMANDS.items():
-        module.add_options(
-            subparsers.add_parser(name, help=module.__doc__, description=module.__doc__)
-        )
-    options = parser.parse_args(arguments)
+    # Only the one that is asked for, so that a package which another needs may be missing.
+    for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
+        module = importlib.import_module(f".{name}", __name__)
+        subparser = subparsers.add_parser(name, help=module.__doc__, description=module.__doc__)
+        subparser.set_defaults(run=module.run)
+        module.add_options(subparser)
+    return parser.parse_args(arguments)
 
+
+def main(arguments: Sequence[str] | None = None) -> int:
     # GNU Radio logs to standard output, which is for results.
     gr.logging().set_default_level(gr.log_levels.off)
     # A job started in the background inherits an ignored Ctrl-C, and must still be stoppable.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     try:
-        return int(_COMMANDS[options.command].run(options))
+        options = _parse(sys.argv[1:] if arguments is None else arguments)
+        return int(options.run(options))
     except KeyboardInterrupt:
         print("dftcodes: interrupted", file=sys.stderr)
         return INTERRUPTED
+    except ModuleNotFoundError as error:
+        package = str(error.name).partition(".")[0]
+        cause = f"this needs the package {package}: {how_to_install(package)}"
+    except MemoryError:
+        cause = "out of memory"
     except (ValueError, OSError) as error:
-        print(f"dftcodes: {one_line(str(error))}", file=sys.stderr)
-        return 1
+        cause = one_line(str(error))
+    print(f"dftcodes: {cause}", file=sys.stderr)
+    return 1

@@ -4,8 +4,6 @@ import json
 import sys
 from typing import Any
 
-from tqdm import tqdm
-
 INTERRUPTED = 130
 
 
@@ -25,12 +23,6 @@ def report(as_json: bool, fields: dict[str, Any], lines: list[str]) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
-class Progress(tqdm):
-    """Appears only once a job has proved long, and writes little to a log."""
-
-    def __init__(self, total: int | None, unit: str) -> None:
-        interval = 0.2 if sys.stderr.isatty() else 10
-        super().__init__(total=total, unit=unit, unit_scale=True, delay=3, mininterval=interval)
-
-    def show(self, done: int) -> None:
-        self.update(done - self.n)
+def how_to_install(package: str) -> str:
+    in_debian = package in ("soundfile", "matplotlib", "tqdm") and sys.prefix == sys.base_prefix
+    return f"apt install python3-{package}" if in_debian else f"pip install {package}"

@@ -19,7 +19,8 @@ from ..link.running import Running, Watchdog
 from ..link.sample_files import SampleReader, container_for
 from ..link.simulated_radio import Impairments, SimulatedRadio
 from . import link_options as shared
-from .console import INTERRUPTED, Progress, report, warn
+from .console import INTERRUPTED, report, warn
+from .progress import Progress
 
 SPEECH = Path("/usr/share/sounds/alsa/Front_Center.wav")
 

@@ -17,7 +17,8 @@ from ..link.running import Running, Watchdog
 from ..link.sample_files import container_for
 from ..link.stream_block import StreamBlock
 from . import link_options as shared
-from .console import INTERRUPTED, Progress, report
+from .console import INTERRUPTED, report
+from .progress import Progress
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from ..experiments.journal import Journal
 from ..experiments.results import Row
 from ..experiments.runner import run_sweep, workers
 from ..experiments.sweep import Sweep
-from .console import Progress
+from .progress import Progress
 
 
 def add_running(parser: argparse.ArgumentParser, usual_words: int | str) -> None:

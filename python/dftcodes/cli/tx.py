@@ -19,7 +19,8 @@ from ..link.running import Running
 from ..link.sample_files import SampleReader
 from ..link.stream_block import StreamBlock
 from . import link_options as shared
-from .console import INTERRUPTED, Progress, report, warn
+from .console import INTERRUPTED, report, warn
+from .progress import Progress
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import tarfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -52,16 +53,13 @@ class _Parts:
 
     @staticmethod
     def of(datatype: str) -> "_Parts":
-        from sigmf.error import SigMFError
-        from sigmf.sigmffile import dtype_info
-
-        try:
-            info = dtype_info(datatype)
-        except (SigMFError, KeyError, ValueError) as error:
-            raise ValueError(f"the datatype {datatype!r} is not one of SigMF's") from error
-        if not info["is_complex"]:
+        found = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(_le|_be)?", datatype)
+        if not found:
+            raise ValueError(f"the datatype {datatype!r} is not one of SigMF's")
+        if found[1] == "r":
             raise ValueError(f"the datatype {datatype!r} is real, and the signal is complex")
-        dtype = np.dtype(info["component_dtype"]).newbyteorder(">" if "_be" in datatype else "<")
+        order = ">" if found[3] == "_be" else "<"
+        dtype = np.dtype(f"{order}{found[2][0]}{int(found[2][1:]) // 8}")
         scale = 1.0 if dtype.kind == "f" else 2.0 ** (8 * dtype.itemsize - 1)
         return _Parts(dtype, scale - 0.5 if dtype.kind == "u" else 0.0, scale)
 

@@ -63,7 +63,7 @@ class SampleReader:
             self.warning = f"{self.path} is cut short: sending the part that is there"
 
     def chunks(self) -> Iterator[Array]:
-        """Each is CHUNK samples of every channel, but for the last."""
+        """Each is up to CHUNK samples, as many of every channel."""
         given = 0
         try:
             for chunk in self._read():
@@ -78,11 +78,11 @@ class SampleReader:
     def _read(self) -> Iterator[Array]:
         if self._raw:
             with self.path.open("rb") as file:
-                while data := file.read(4 * CHUNK * self.format.channels):
+                while data := file.read(4 * CHUNK):
                     yield np.frombuffer(data, "<f4")
         else:
             with soundfile.SoundFile(bytes(self.path)) as audio:
-                while len(chunk := audio.read(CHUNK, "float32")):
+                while len(chunk := audio.read(CHUNK // audio.channels, "float32")):
                     yield chunk.ravel()
 
 

@@ -1,0 +1,22 @@
+# Removes what the last `cmake --install` of the build in this folder put in place.
+if(NOT EXISTS install_manifest.txt)
+  message(FATAL_ERROR "Nothing was installed from this build: it has no install_manifest.txt.")
+endif()
+file(STRINGS install_manifest.txt installed ENCODING UTF-8)
+foreach(name IN LISTS installed)
+  file(REMOVE "$ENV{DESTDIR}${name}")
+endforeach()
+
+# Our own folders go too, or Python would import an empty package.
+foreach(name IN LISTS installed)
+  get_filename_component(folder "$ENV{DESTDIR}${name}" DIRECTORY)
+  while(folder MATCHES "/(gnuradio/dftcodes(/[a-z]+)?|gnuradio-dftcodes)$" AND EXISTS "${folder}")
+    file(REMOVE_RECURSE "${folder}/__pycache__")
+    file(GLOB left "${folder}/*")
+    if(left)
+      break()
+    endif()
+    file(REMOVE_RECURSE "${folder}")
+    get_filename_component(folder "${folder}" DIRECTORY)
+  endwhile()
+endforeach()
