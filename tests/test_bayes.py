@@ -92,9 +92,12 @@ def test_never_loses_to_linear(code, shape, rate):
         assert snr_db(message, result.message) > linear - 0.2
 
 
-def test_impulses_too_dense_to_find_are_not_passed_off_as_noise():
-    code, message = dft.Code(17, 9), white((1000, 9))
-    result = dft.Decoder(code).decode(damage(code.encode(message), "gaussian", 0.4))
+@pytest.mark.parametrize("rate", [0.3, 0.4])
+@pytest.mark.parametrize("code", [dft.Code(17, 9), dft.Code(64, 32, parity="spread")], ids=str)
+def test_impulses_too_dense_to_find_are_not_passed_off_as_noise(code, rate):
+    message = white((600, code.k))
+    received = dft.ImpulsiveChannel(1e-3, 3, rate, seed=1)(code.encode(message))
+    result = dft.Decoder(code).decode(received)
     assert np.sum(result.reliable & grossly_wrong(message, result.message, 1e-3)) <= 3
 
 

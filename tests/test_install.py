@@ -1,4 +1,4 @@
-"""The CMake route from the build at hand, and `doctor`. scripts/check-install tries the pip ones."""
+"""The CMake route from the build at hand, and `doctor`. scripts/check-install tries the rest."""
 
 import json
 import os
@@ -86,7 +86,8 @@ def test_doctor_keeps_a_file_of_the_users_own(doctor, tmp_path):
     assert own.read_text() == "mine"
 
 
-def test_doctor_looks_for_devices_only_when_asked(doctor, air):
+def test_doctor_looks_for_devices_only_when_asked(doctor, air, monkeypatch):
+    monkeypatch.setenv("VIRTUAL_RADIO_LISTED", "1")
     assert not [subject for subject in doctor() if "device" in subject]
     found = doctor("--devices")
     assert "driver=" in found["SoapySDR device"]["state"]

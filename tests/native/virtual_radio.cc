@@ -302,7 +302,8 @@ private:
 
 SoapySDR::KwargsList find(arguments asked)
 {
-    if (!std::getenv("VIRTUAL_RADIO_AIR") || !asked.count("driver"))
+    if (!std::getenv("VIRTUAL_RADIO_AIR") ||
+        !(asked.count("driver") || std::getenv("VIRTUAL_RADIO_LISTED")))
         return {};
     return {{{"serial", asked.count("serial") ? asked.at("serial") : "0"}}};
 }

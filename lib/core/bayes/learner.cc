@@ -155,7 +155,7 @@ bool learner<S>::noise_is_suspect() const
     const double power = d_check_power.value(), gaussian_kurtosis = is_complex<S> ? 2 : 3;
     // Sparse impulses that are being found explain the checks' heavy tails.
     if (power > 5 * d_noise.value() * d_space.projector_diagonal() &&
-        4 * d_rate.value() * d_space.n < d_space.dimension)
+        8 * d_rate.value() * d_space.n < d_space.dimension)
         return false;
     return d_check_power.weight() < 500 ||
            d_check_squared_power.value() > 1.15 * gaussian_kurtosis * power * power;
