@@ -55,6 +55,10 @@ class SideCoder:
         """`sent` is packed if it is uint8. `erased` masks `side`; for "genie", its true errors."""
         return self._decode(sent, side, erased, None)
 
+    def __repr__(self) -> str:
+        lengths = f"{self._binning.source_length} samples as {self._binning.sent_bits} bits"
+        return f"<{type(self).__name__}: {lengths}>"
+
     def _source_words(self, name: str, values: ArrayLike) -> Array:
         return widened(as_words(name, values, self._binning.source_length, "real"))
 
