@@ -65,7 +65,11 @@ def add_radio(parser: argparse.ArgumentParser, sides: tuple[str, ...] = ()) -> N
         "device": {"metavar": "ARGS", "help": "such as serial=1234 or driver=rtlsdr"},
         "rate": {"type": hertz, "metavar": "HZ", "help": "the radio's sample rate"},
         "offset": {"type": hertz, "metavar": "HZ", "help": "the signal's centre above the radio's"},
-        "gain": {"type": float, "metavar": "DB", "help": "a transmitter's starts at its lowest"},
+        "gain": {
+            "type": float,
+            "metavar": "DB",
+            "help": "by default the lowest to send, and a third of the range to receive",
+        },
         "antenna": {"metavar": "NAME"},
     }
     for name, details in settings.items():

@@ -39,6 +39,8 @@ def read_settings(path: Path) -> dict[str, Any]:
         table = tomllib.loads("\n".join(decoded(data).replace("\xa0", " ").splitlines()))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from error
+    if not table:
+        raise ValueError(f"{path} holds no settings")
     settings = {key.strip().lower().replace("-", "_"): value for key, value in table.items()}
     if len(settings) < len(table):
         raise ValueError(f"{path} gives one setting twice, in two spellings")
@@ -50,7 +52,8 @@ def make_sweep(settings: dict[str, Any]) -> Sweep:
     axes, sizes = {}, {}
     for name, given in settings.items():
         if name in ("words", "seed"):
-            sizes[name] = whole_number(name, given)
+            is_digits = isinstance(given, str) and given.strip().isdecimal()
+            sizes[name] = whole_number(name, int(given) if is_digits else given)
         elif name in SETTINGS:
             axes[name] = _values(name, given)
         else:
