@@ -1,4 +1,4 @@
-"""Measures the figures in docs/figures.md, and prints its tables."""
+"""Measures the figures in docs/accuracy.md, and prints its tables."""
 
 import json
 import subprocess

@@ -58,7 +58,7 @@ def main() -> None:
         "spread (14)": block_code(dft.Code(15, 7, "complex", "spread")),
         "interleaved (560)": block_code(dft.Code(15, 7, "complex"), depth=40),
         "long spread (560)": block_code(dft.Code(600, 280, "complex", "spread")),
-        "pivoting (935)": tandem("pivoting"),
+        "pivoting (585)": tandem("pivoting"),
         "joint (592)": tandem("joint"),
     }
     source = white(7 * COLUMNS)

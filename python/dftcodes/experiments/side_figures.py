@@ -77,14 +77,19 @@ def _draw_steps(title: str, rows: list[Row], seed: int, path: Path) -> None:
     figure = new_figure(11, 6.5)
     histogram, counting, locating, error = figure.subplots(2, 2).ravel()
     largest = _largest_eigenvalues(_point_of(rows[0]), seed)
-    histogram.hist(largest, 80, color="0.6")
-    histogram.axvline(threshold := np.quantile(largest, 0.99), color="black")
+    threshold = np.quantile(largest, 0.99)
+    # The few words that overload the quantizer lie far beyond the rest.
+    histogram.hist(largest, 80, range=(0, 2 * threshold), color="0.6")
+    histogram.axvline(threshold, color="black")
     histogram.set(
         xlabel=f"largest eigenvalue without errors; 99% lie under {threshold:.2g}", ylabel="words"
     )
     draw_curves(counting, rows, "ceqnr", "count_rate")
     draw_curves(locating, rows, "ceqnr", "word_rate")
     _draw_error(error, rows)
+    # Without errors the side information is exact, and its curve would flatten the others.
+    least = min(row["mse"] * 12 / row["step"] ** 2 for row in rows if row["errors"])
+    error.set_ylim(least / 3, 1.5 * max(row["mse"] * 12 / row["step"] ** 2 for row in rows))
     figure.suptitle(title)
     add_legend(figure, counting)
     figure.savefig(path)
