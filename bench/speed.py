@@ -44,7 +44,7 @@ def main() -> None:
     gr.logging().set_default_level(gr.log_levels.err)
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--seconds", type=float, default=0.3, help="of each timed run")
+    parser.add_argument("--seconds", type=float, default=1.0, help="of each timed run")
     parser.add_argument("--rounds", type=int, default=7)
     options = parser.parse_args()
     print(f"{dft.instruction_set()}; millions of samples a CPU second")
@@ -60,7 +60,7 @@ def main() -> None:
                 contest.peer.name,
                 figure(peer),
                 ratio,
-                contest.wanted,
+                contest.wanted or "",
             )
     if "sizes" in options.only:
         os.sched_setaffinity(0, CORES[:1])

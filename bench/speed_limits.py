@@ -1,7 +1,9 @@
 """Our speed beside our own: on hopeless input, on two threads, and for other sizes."""
 
+import operator
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -49,6 +51,17 @@ def threads() -> Iterator[Contest]:
         for name, decoder in [("bayes on two threads, by the clock", two), ("one thread", one)]
     )
     yield Contest(ours, peer, 1.7)
+
+    # What this machine's second core can give at all.
+    halves = [partial(dft.Decoder(code).decode, half) for half in np.array_split(words, 2)]
+    with ThreadPoolExecutor(2) as pool:
+
+        def both() -> None:
+            list(pool.map(operator.call, halves))
+
+        yield Contest(
+            calls("two separate decoders", both, words.size, time.perf_counter), peer, None
+        )
 
 
 def of_size(n: int) -> list[Timed]:

@@ -19,7 +19,7 @@ class Timed:
 class Contest:
     ours: Timed
     peer: Timed
-    wanted: float
+    wanted: float | None
     """The least ratio of our speed to the peer's."""
 
 

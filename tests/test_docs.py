@@ -54,7 +54,10 @@ def test_commands_run(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     for name, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
         assert (page.parent / name).exists(), name
-        assert not heading or f"# {heading.replace('-', ' ')}\n" in (page.parent / name).read_text().lower()
+        assert (
+            not heading
+            or f"# {heading.replace('-', ' ')}\n" in (page.parent / name).read_text().lower()
+        )
 
 
 def test_the_reference_has_every_public_name():
@@ -64,4 +67,6 @@ def test_the_reference_has_every_public_name():
 
 def test_every_example_flowgraph_is_pictured():
     docs = "".join(page.read_text() for page in PAGES)
-    assert [path.name for path in ROOT.glob("examples/*.grc") if f"{path.stem}.png" not in docs] == []
+    assert [
+        path.name for path in ROOT.glob("examples/*.grc") if f"{path.stem}.png" not in docs
+    ] == []

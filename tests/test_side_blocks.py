@@ -1,5 +1,7 @@
 """Wyner-Ziv coding in flowgraphs."""
 
+import time
+
 import numpy as np
 import pmt
 import pytest
@@ -145,7 +147,7 @@ def test_doubtful_words_are_refined_over_the_message_ports(meddle, on):
     [
         {"meddle": lambda m: []},
         {"meddle": lambda m: [m], "history": 0},
-        {"meddle": lambda m: [m], "wait": 0},
+        {"meddle": lambda m: time.sleep(0.002) or [m], "wait": 0},
     ],
     ids=["lost", "forgotten", "late"],
 )

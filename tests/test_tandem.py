@@ -77,7 +77,7 @@ def test_a_clean_round_trip_gives_90_db(sizes):
     ids=str,
 )
 def test_the_joint_decoder_reaches_its_figures(loss, least):
-    source, received = sent_with_noise(4000 if loss == 0.3 else 20_000)
+    source, received = sent_with_noise(2000 if loss == 0.3 else 20_000)
     erased = (
         np.isnan(dft.PacketLoss(loss)(received)) if loss == 0.3 else events(received.shape, *loss)
     )

@@ -7,8 +7,8 @@ namespace {
 
 // The papers' methods need only the noise level, which a few of their words give.
 constexpr int words_per_lesson = 16;
-// Starting a thread costs about as much as decoding this many samples.
-constexpr size_t samples_before_threads = 2048;
+// While beliefs last for less than this, threads wait until one has lasted a while.
+constexpr size_t steady_samples = 16384;
 
 size_t batches_in(size_t words) { return (words + simd::batch - 1) / simd::batch; }
 
@@ -16,6 +16,28 @@ int words_in_batch(size_t batch, size_t words)
 {
     return int(std::min<size_t>(simd::batch, words - batch * simd::batch));
 }
+
+// A task is several batches of a short code, so that threads seldom write to one cache line.
+class task_layout
+{
+public:
+    task_layout(size_t words, int n) : d_batches(batches_in(words)), d_size(std::max(1, 1024 / n))
+    {
+    }
+
+    size_t count() const { return (d_batches + d_size - 1) / d_size; }
+
+    template <class Work>
+    void for_each_batch(size_t task, Work work) const
+    {
+        for (size_t batch = task * d_size; batch < std::min(d_batches, (task + 1) * d_size);
+             ++batch)
+            work(batch);
+    }
+
+private:
+    size_t d_batches, d_size;
+};
 
 } // namespace
 
@@ -107,7 +129,11 @@ size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first
 
     for (size_t batch = 0; batch < batches_in(count); ++batch)
         d_batches[batch].ready.store(false, std::memory_order_relaxed);
-    shared_tasks tasks(batches_in(count));
+    const task_layout layout(count, d_space.n);
+    const auto decode_task = [&](int thread, size_t task) {
+        layout.for_each_batch(task, [&](size_t batch) { decode_batch(thread, batch); });
+    };
+    shared_tasks tasks(layout.count());
     int running = 1;
     for (size_t done = 0, task; done < count;) {
         batch_lessons& next = d_batches[done / simd::batch];
@@ -115,13 +141,14 @@ size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first
             const lesson& taught = next.lessons[done % simd::batch];
             if (taught.wanted && taught.giants == 0 && !d_options.noise_variance)
                 d_unseen[d_unseen_count++ % d_unseen.size()] = first + done;
-            if (!learn(buffers, first + done++, taught))
+            if (!learn(buffers, first + done++, taught)) {
+                d_steady = done * d_space.n >= steady_samples;
                 return done;
-        } else if (running < threads && done * d_space.n >= samples_before_threads) {
-            tasks.add_helper(
-                [&, thread = running++](size_t batch) { decode_batch(thread, batch); });
+            }
+        } else if (running < threads && (done > 0 || d_steady) && layout.count() > 1) {
+            tasks.add_helper([&, thread = running++](size_t own) { decode_task(thread, own); });
         } else if (tasks.take(task)) {
-            decode_batch(0, task);
+            decode_task(0, task);
         } else {
             std::this_thread::yield();
         }
@@ -146,17 +173,16 @@ void pipeline<S>::locate(const cplx* syndromes, size_t words, int count, int32_t
                          int threads)
 {
     prepare_threads(threads);
-    constexpr size_t batches_per_task = 8;
-    const size_t batches = batches_in(words);
+    const task_layout layout(words, d_space.n);
     const auto locate_some = [&](int thread, size_t task) {
-        for (size_t batch = task * batches_per_task;
-             batch < std::min(batches, (task + 1) * batches_per_task); ++batch)
+        layout.for_each_batch(task, [&](size_t batch) {
             d_decoders[thread].method().locate(
                 syndromes + batch * simd::batch * d_space.syndrome_length,
                 words_in_batch(batch, words), count, d_options.noise_variance.value_or(0),
                 positions + batch * simd::batch * count);
+        });
     };
-    shared_tasks tasks((batches + batches_per_task - 1) / batches_per_task);
+    shared_tasks tasks(layout.count());
     for (int thread = 1; thread < threads; ++thread)
         tasks.add_helper([&, thread](size_t task) { locate_some(thread, task); });
     for (size_t task; tasks.take(task);)

@@ -52,6 +52,7 @@ private:
     std::vector<size_t> d_unseen; //!< a ring of the words taught, but not yet shown to the learner
     size_t d_unseen_count = 0;
     size_t d_decoded = 0;
+    bool d_steady = false;
 };
 
 } // namespace gr::dftcodes::core

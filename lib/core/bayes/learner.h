@@ -16,24 +16,21 @@ public:
         const double kept = d_weight + weight > d_memory ? d_memory / (d_memory + weight) : 1;
         d_amount = d_amount * kept + amount;
         d_weight = d_weight * kept + weight;
-        d_value = d_weight > 0 ? d_amount / d_weight : 0;
     }
 
     void restart(double value, double weight)
     {
         d_amount = value * weight;
         d_weight = weight;
-        d_value = weight > 0 ? value : 0;
     }
 
-    double value() const { return d_value; }
+    double value() const { return d_weight > 0 ? d_amount / d_weight : 0; }
     double weight() const { return d_weight; }
 
 private:
     double d_memory;
     double d_amount = 0;
     double d_weight = 0;
-    double d_value = 0;
 };
 
 /*!
