@@ -97,3 +97,12 @@ def test_decoding_recovers_after_a_hopeless_stretch():
     assert not jammed.reliable[:1000].any()
     changed = np.mean((jammed.message - undisturbed)[1050:] ** 2, axis=1) > 1e-3
     assert changed.mean() < 0.02
+
+
+def test_a_crowded_channel_is_searched_again_after_a_hopeless_stretch():
+    code, message = dft.Code(16, 8, "complex"), white((12_000, 8), "complex")
+    channel = dft.ImpulsiveChannel(1e-6, 10, shape="fixed", errors_per_word=4, word_length=16)
+    received = channel(code.encode(message))
+    received[:500] += white((500, 16), "complex", 1)
+    decoded = dft.Decoder(code, "bayes", 1e-6, 10, 0.25).decode(received).message
+    assert snr_db(message[-1000:], decoded[-1000:]) > 40

@@ -104,9 +104,10 @@ struct estimate {
     bool reliable = false;
 
     // Left by the posterior search for the learner.
-    bool fits = false;   //!< like `reliable`, with no margin for a missed set
-    double residual = 0; //!< check energy that the errors leave unexplained
-    int freedom = 0;     //!< dimensions in that residual
+    bool fits = false;     //!< like `reliable`, with no margin for a missed set
+    bool given_up = false; //!< without a full search
+    double residual = 0;   //!< check energy that the errors leave unexplained
+    int freedom = 0;       //!< dimensions in that residual
     double signal = 0;
     double dense_share = 0; //!< the probability that no sparse set of errors explains the word
     double log_evidence = 0;

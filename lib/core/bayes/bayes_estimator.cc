@@ -2,6 +2,8 @@
 
 #include "core/checks.h"
 
+#include <string_view>
+
 namespace gr::dftcodes::core {
 namespace {
 
@@ -10,6 +12,14 @@ constexpr int music_samples = 96;
 
 // Of words that are past repair.
 constexpr double hopeless_share = 0.85;
+
+// One word in 256, chosen by its samples alone, so that the order of decoding does not matter.
+template <class S>
+bool is_drawn(const word<S>& received, int n)
+{
+    const std::string_view bytes(reinterpret_cast<const char*>(received.samples), n * sizeof(S));
+    return std::hash<std::string_view>()(bytes) % 256 == 0;
+}
 
 double count_sets(int positions, int max_size)
 {
@@ -118,10 +128,12 @@ void bayes_estimator<S>::climb_from_music(const word<S>& received, double noise,
 }
 
 // While nearly all words are past repair, a full search of each would stall the stream. Only those
-// that a short greedy pass explains get one.
+// that a short greedy pass explains get one, and a few others, which show when that has changed.
 template <class S>
 bool bayes_estimator<S>::looks_hopeless(const word<S>& received, const search_model& model)
 {
+    if (is_drawn(received, d_space.n))
+        return false;
     const int checks = d_space.dimension - received.erased_count;
     d_search.start(received, model, std::min(largest_set(received, d_kind), checks / 4 + 1));
     d_search.greedy();
@@ -171,8 +183,7 @@ bool bayes_estimator<S>::search(const word<S>& received, const search_model& mod
     }
     beam(narrow_stage.width);
     if (d_music) {
-        if (refine(narrow_stage.sets) &&
-            errors() < (calm ? 0.51 : narrow_stage.max_load) * checks &&
+        if (refine(narrow_stage.sets) && (calm || errors() <= narrow_stage.max_load * checks) &&
             music_agrees(received, model.noise))
             return true;
         climb_from_music(received, model.noise, max_size);
@@ -294,6 +305,7 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
     const int n = d_space.n, erased = received.erased_count;
     const double power = received.in_band_power(d_space), signal = signal_in_word(believed, power);
     const double true_noise = std::max(believed.noise, received.rounding(n));
+    out.given_up = false;
     out.dense_share = 0;
     out.log_evidence = 0;
     out.signal = power;
@@ -310,12 +322,12 @@ void bayes_estimator<S>::decode(const word<S>& received, const belief& believed,
         model_for(believed, d_prior, n, std::max(believed.noise, received.resolution()), signal,
                   received.check_energy / d_space.projector_diagonal());
     const double overload = kind == proposals::given ? 0 : overload_of(believed, d_space);
-    const bool given_up = kind == proposals::by_need && believed.dense > hopeless_share &&
-                          looks_hopeless(received, model);
-    const bool ended = !given_up && search(received, model, kind, overload);
+    out.given_up = kind == proposals::by_need && believed.dense > hopeless_share &&
+                   looks_hopeless(received, model);
+    const bool ended = !out.given_up && search(received, model, kind, overload);
     out.log_evidence =
         log_density(received, model.noise, signal) + d_search.log_mass() + d_prior.log_clean;
-    if (!given_up && true_noise < 100 * received.resolution() &&
+    if (!out.given_up && true_noise < 100 * received.resolution() &&
         fit_exactly(received, true_noise, signal, out)) {
         out.signal = energy(out.repaired.data(), n) / d_space.signal_dimension();
         if (out.freedom > 0)

@@ -195,7 +195,8 @@ void learner<S>::update_averages(const lesson& taught)
     d_surprise.add(dense || crowded || !taught.fits, 1);
     if (taught.count > 0 || dense)
         d_failures.add(!taught.fits, 1);
-    d_dense.add(taught.dense_share, 1);
+    if (!taught.given_up)
+        d_dense.add(taught.dense_share, 1);
     d_rate.add(dense ? checks / 2.0 : taught.count, d_space.n - taught.erased);
     if (dense)
         return;

@@ -14,6 +14,7 @@ struct lesson {
     int giants = 0; //!< impulses so large that they were erased
 
     bool fits = false;
+    bool given_up = false;
     int erased = 0;
     int count = 0;
     int freedom = 0;
@@ -36,6 +37,7 @@ struct lesson {
                    const check_space& space)
     {
         fits = decoded.fits;
+        given_up = decoded.given_up;
         erased = received.erased_count;
         count = decoded.count;
         freedom = decoded.freedom;
