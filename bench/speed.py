@@ -16,6 +16,7 @@ from timing import Contest, rates
 
 CONTESTS: dict[str, Callable[[], Iterator[Contest]]] = {
     "decoders": speed_blocks.decoders,
+    "unpinned": speed_blocks.unpinned_decoders,
     "locators": speed_arrays.locators,
     "blocks": speed_blocks.simple_blocks,
     "tandem": speed_arrays.tandem,
@@ -50,7 +51,7 @@ def main() -> None:
     print(f"{dft.instruction_set()}; millions of samples a CPU second")
     heading("ours", "speed", "beside", "its speed", "ratio", "wanted")
     for part in filter(options.only.__contains__, CONTESTS):
-        os.sched_setaffinity(0, CORES[: 2 if part == "threads" else 1])
+        os.sched_setaffinity(0, CORES[: 2 if part in ("threads", "unpinned") else 1])
         for contest in CONTESTS[part]():
             ours, peer = rates([contest.ours, contest.peer], options.seconds, options.rounds)
             ratio = figure(ours / peer)

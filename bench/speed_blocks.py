@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -77,6 +78,15 @@ def decoders() -> Iterator[Contest]:
         yield Contest(real, peer, wanted)
         code = dft.Code(*size, "complex", parity)
         yield Contest(decoder(f"bayes block, complex {name}", code, least_db), real, 0.4)
+
+
+def unpinned_decoders() -> Iterator[Contest]:
+    """The same CPU seconds, with the flowgraph's threads free to move: they then switch less."""
+    for contest in decoders():
+        if "complex" not in contest.ours.name:
+            yield replace(
+                contest, ours=replace(contest.ours, name=f"{contest.ours.name}, unpinned")
+            )
 
 
 def simple_blocks() -> Iterator[Contest]:

@@ -70,7 +70,9 @@ def test_a_file_cut_short_is_sent_with_a_warning(sound, tmp_path):
 
 def test_the_seed_decides_the_result(sound):
     results = [call("loopback", sound, "--json", "--seed", seed).stdout for seed in (1, 1, 2)]
-    assert results[0] == results[1] != results[2]
+    first, again, other = (json.loads(result)["uncorrected_snr_db"] for result in results)
+    # GNU Radio's multiplier rounds differently at the ends of the scheduler's pieces.
+    assert abs(first - again) < 1e-4 < abs(first - other)
 
 
 @pytest.mark.parametrize(
