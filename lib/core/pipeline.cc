@@ -17,6 +17,8 @@ int words_in_batch(size_t batch, size_t words)
     return int(std::min<size_t>(simd::batch, words - batch * simd::batch));
 }
 
+} // namespace
+
 // A task is several batches of a short code, so that threads seldom write to one cache line.
 class task_layout
 {
@@ -38,8 +40,6 @@ public:
 private:
     size_t d_batches, d_size;
 };
-
-} // namespace
 
 template <class S>
 pipeline<S>::pipeline(const check_space& space, const decoder_options& options)
