@@ -158,8 +158,9 @@ def test_numpy_calls_release_the_gil(call):
 
     def run():
         go.set()
-        for _ in range(5):
-            work()
+        for _ in range(2000):
+            if not inside:
+                work()
         inside.append("done")
 
     # With forced switches off, this thread runs again before the other ends only if it lets go.
