@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import dftcodes as dft
+from gnuradio.dftcodes.link.demodulator import MARGIN, SEGMENT_SAMPLES, Demodulator
 from gnuradio.dftcodes.link.synchronizer import Synchronizer
 from helpers import single, snr_db, stream, white
 from link_helpers import FRAME, impair, receive, speech, transmit
@@ -201,3 +202,12 @@ def test_other_radio_rates_and_offsets(rate, offset):
 def test_bad_transmitters_are_refused(options, cause):
     with pytest.raises(ValueError, match=cause):
         dft.transmitter(**options)
+
+
+@pytest.mark.parametrize("aliases", [-2, -1, 1, 2])
+def test_a_carrier_guess_that_fits_only_the_scattered_symbols_is_not_kept(aliases):
+    iq = transmit(single(white(3000)))
+    [_, true, *_] = Synchronizer().push(iq)
+    segment = iq[round(true.start) - MARGIN :][:SEGMENT_SAMPLES]
+    found = Demodulator().demodulate(segment, aliases * 208 / 1232 / 4)
+    assert found is None or snr_db(true.payload, found.payload) > 40

@@ -44,6 +44,10 @@ _TAPS = np.array([0, -2, 2, -4, 4, -6, 6, -8, 8])
 _SPARSE = np.r_[:PREAMBLE_SYMBOLS:4, PREAMBLE_SYMBOLS : len(TRAINING)]
 _KNOWN_ORDER = np.argsort(np.r_[TRAINING_SLOTS, HEADER_SLOTS])
 _KNOWN_SLOTS = np.r_[TRAINING_SLOTS, HEADER_SLOTS][_KNOWN_ORDER]
+# Pilots and header lie almost evenly, so they also fit a carrier that is off by their rate. The
+# preamble does not, and without this check the receiver would stay on that carrier.
+_SCATTERED_RATE = (len(_KNOWN_SLOTS) - PREAMBLE_SYMBOLS) / (FRAME_SYMBOLS - PREAMBLE_SYMBOLS)
+_ALIASES = np.array([-2, -1, 1, 2]) * _SCATTERED_RATE / SAMPLES_PER_SYMBOL
 _FROM_MIDDLE = np.linspace(-1, 1, FRAME_SYMBOLS)
 
 
@@ -102,6 +106,14 @@ class Demodulator:
     def demodulate(self, segment: Array, frequency: float) -> Frame | None:
         """`segment` starts about MARGIN samples before the frame. None if no header is there."""
         samples = cleaned(segment)
+        frame, preamble_fits = self._demodulate_near(samples, frequency)
+        if frame is None or preamble_fits:
+            return frame
+        rivals = [self._demodulate_near(samples, frame.frequency + each)[0] for each in _ALIASES]
+        return min(filter(None, [frame, *rivals]), key=lambda each: each.noise)
+
+    def _demodulate_near(self, samples: Array, frequency: float) -> tuple[Frame | None, bool]:
+        """Also says whether the preamble fits."""
         found = self._refine(samples, frequency)
         spectrum = _spectrum(samples, found.frequency) * fft.ifftshift(
             _tone(found.start / _SIZE, _SIZE)
@@ -111,7 +123,7 @@ class Demodulator:
         _, rough = self._by_training.fit_gain(filtered[_PEAKS], TRAINING[_SPARSE])
         header = Header.unpack(self._code.decode(_without_bursts(rough)))
         if header is None:
-            return None
+            return None, False
 
         # A clock error is a slope that grows along the frame, and a DC offset is now a tone.
         slope = fft.ifft(spectrum * _CYCLES)[_PEAKS]
@@ -120,7 +132,8 @@ class Demodulator:
         known = np.r_[TRAINING, self._code.encode(header.pack())][_KNOWN_ORDER]
         fit = self._by_all_known.fit(regressors, known)
         start, spotless = MARGIN + found.start, bool(fit.misses.max() < 1e-4)
-        return Frame(header, _payload(fit), start, found.frequency, fit.noise, spotless)
+        frame = Frame(header, _payload(fit), start, found.frequency, fit.noise, spotless)
+        return frame, quantile(fit.misses[:PREAMBLE_SYMBOLS], 0.5) < 0.3 + 2 * fit.noise
 
     def _refine(self, samples: Array, frequency: float) -> Guess:
         filtered = fft.ifft(_spectrum(samples, frequency))
