@@ -4,7 +4,7 @@ add_library(dftcodes-core OBJECT ${core_sources})
 target_include_directories(dftcodes-core PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(dftcodes-core PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::fftw Threads::Threads)
 # Highway compiles each of these several times over, by including it again.
-file(GLOB kernel_sources core/simd/*.cc)
+file(GLOB kernel_sources core/numeric/simd/*.cc)
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Samples are screened for NaN and infinity before any complex product.
 target_compile_options(dftcodes-core PRIVATE -fcx-limited-range -fno-math-errno)

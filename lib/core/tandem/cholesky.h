@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/scalar.h"
+#include "core/numeric/scalar.h"
 
 #include <Eigen/Core>
 

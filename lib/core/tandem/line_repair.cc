@@ -1,7 +1,7 @@
 // The thesis' decoders, which work down a column, along a row, or pivot between the two (Zepeda
 // 2006, sections 3.3, 4.1 and 4.3).
 #include "column_ring.h"
-#include "core/checks.h"
+#include "core/numeric/checks.h"
 #include "line_code.h"
 
 namespace gr::dftcodes::core {

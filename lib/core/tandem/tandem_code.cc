@@ -1,6 +1,6 @@
 #include "tandem_tables.h"
 
-#include "core/checks.h"
+#include "core/numeric/checks.h"
 
 namespace gr::dftcodes {
 

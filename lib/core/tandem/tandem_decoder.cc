@@ -1,5 +1,5 @@
 #include "column_ring.h"
-#include "core/checks.h"
+#include "core/numeric/checks.h"
 
 #include <gnuradio/dftcodes/decoder.h>
 

@@ -2,7 +2,7 @@
 //     k * sum of f[c k - m] x[m] over the m that are r modulo the number of bands.
 #pragma once
 
-#include "core/linear_map.h"
+#include "core/numeric/linear_map.h"
 
 #include <gnuradio/dftcodes/tandem.h>
 

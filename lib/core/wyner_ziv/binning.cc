@@ -1,7 +1,7 @@
 #include "binning_tables.h"
 
 #include "bit_stream.h"
-#include "core/checks.h"
+#include "core/numeric/checks.h"
 
 namespace gr::dftcodes {
 

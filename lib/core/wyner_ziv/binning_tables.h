@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/code_tables.h"
+#include "core/code/code_tables.h"
 
 #include <gnuradio/dftcodes/binning.h>
 #include <gnuradio/dftcodes/quantizer.h>

@@ -1,7 +1,7 @@
 #include <gnuradio/dftcodes/side_decoder.h>
 
-#include "core/bayes/learner.h"
-#include "core/checks.h"
+#include "core/decode/bayes/learner.h"
+#include "core/numeric/checks.h"
 #include "virtual_channel.h"
 
 #include <atomic>

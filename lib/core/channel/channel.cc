@@ -1,0 +1,227 @@
+#include <gnuradio/dftcodes/channel.h>
+
+#include "core/numeric/checks.h"
+#include "core/numeric/random.h"
+#include "core/numeric/scalar.h"
+
+#include <mutex>
+
+namespace gr::dftcodes {
+
+using namespace core;
+
+namespace {
+
+void check(const channel_options& options)
+{
+    check_variance("noise_variance", options.noise_variance);
+    check_variance("impulse_variance", options.impulse_variance);
+    check_share("impulse_rate", options.impulse_rate);
+    check_share("erasure_rate", options.erasure_rate);
+    check_range("burst_length", options.burst_length, 1, 1 << 30);
+    check_choice("shape", options.shape, {"gaussian", "fixed"});
+    if (!options.errors_per_word)
+        return;
+    if (!options.word_length)
+        refuse("errors_per_word needs word_length, the code's n");
+    check_range("word_length", *options.word_length, 1, 1 << 30);
+    check_range("errors_per_word", *options.errors_per_word, 0, *options.word_length);
+    if (options.impulse_rate > 0 || options.burst_length > 1)
+        refuse("errors_per_word replaces impulse_rate and burst_length: set them to 0 and 1");
+}
+
+} // namespace
+
+//! Bursts that never overlap and start at random, found by drawing the gaps between them.
+class burst_process
+{
+public:
+    explicit burst_process(uint64_t seed) : d_random(seed) {}
+
+    void configure(double coverage, int length)
+    {
+        const double start_chance = coverage / (length - coverage * (length - 1));
+        if (start_chance == d_start_chance && length == d_length)
+            return;
+        d_start_chance = start_chance;
+        d_length = length;
+        draw_burst();
+    }
+
+    template <class Hit>
+    void advance(size_t count, Hit hit)
+    {
+        size_t at = 0;
+        while (d_gap < count - at) {
+            at += d_gap;
+            d_gap = 0;
+            hit(at++);
+            if (--d_left == 0)
+                draw_burst();
+        }
+        d_gap -= count - at;
+    }
+
+private:
+    void draw_burst()
+    {
+        const double gap =
+            std::log(d_random.uniform()) / std::log1p(-std::min(d_start_chance, 1.0));
+        d_gap = d_start_chance > 0 && gap < 1e18 ? uint64_t(gap) : UINT64_MAX;
+        d_left = d_length;
+    }
+
+    random_bits d_random;
+    double d_start_chance = -1;
+    int d_length = 0;
+    uint64_t d_gap = 0;
+    int d_left = 0;
+};
+
+class impulsive_channel::state
+{
+public:
+    // Each effect has its own stream, so that changing one leaves the others as they were.
+    state(const channel_options& options, random_bits seeds)
+        : d_options(options), d_noise(seeds.next()), d_sizes(seeds.next()),
+          d_impulses(seeds.next()), d_erasures(seeds.next()), d_word_random(seeds.next())
+    {
+        change([](channel_options&) {});
+    }
+
+    template <class Edit>
+    void change(Edit edit)
+    {
+        const std::lock_guard lock(d_mutex);
+        channel_options edited = d_options;
+        edit(edited);
+        check(edited);
+        d_options = edited;
+        d_impulses.configure(d_options.impulse_rate, d_options.burst_length);
+        d_erasures.configure(d_options.erasure_rate, 1);
+    }
+
+    template <class T>
+    void transmit(const T* in, size_t count, T* out, uint8_t* marks)
+    {
+        const std::lock_guard lock(d_mutex);
+        add_noise(as_parts(in), count * parts<T>, as_parts(out),
+                  part_of<T>(std::sqrt(d_options.noise_variance / parts<T>)));
+        if (marks)
+            std::fill_n(marks, count, untouched);
+
+        const bool fixed = d_options.shape == "fixed";
+        const auto hit = [&](size_t i) {
+            out[i] += T(draw_impulse<wide<T>>(fixed));
+            if (marks)
+                marks[i] = impulse;
+        };
+        if (d_options.errors_per_word)
+            hit_each_word(count, hit);
+        else
+            d_impulses.advance(count, hit);
+
+        d_erasures.advance(count, [&](size_t i) {
+            std::fill_n(as_parts(out + i), parts<T>, NAN);
+            if (marks)
+                marks[i] = erasure;
+        });
+    }
+
+private:
+    template <class Part>
+    void add_noise(const Part* in, size_t count, Part* out, Part deviation)
+    {
+        for (size_t done = 0; done < count;) {
+            size_t size = count - done;
+            const float* normals = d_noise.take(size);
+            for (size_t i = 0; i < size; ++i)
+                out[done + i] = in[done + i] + deviation * normals[i];
+            done += size;
+        }
+    }
+
+    template <class S>
+    S draw_impulse(bool fixed)
+    {
+        S value{};
+        for (int i = 0; i < parts<S>; ++i)
+            as_parts(&value)[i] = d_sizes.next();
+        if (!fixed)
+            return value * std::sqrt(d_options.impulse_variance / parts<S>);
+        const S direction = value == S{} ? S(1) : value / std::abs(value);
+        return direction * std::sqrt(d_options.impulse_variance);
+    }
+
+    // Selection sampling: every set of positions is equally likely, with no look ahead.
+    template <class Hit>
+    void hit_each_word(size_t count, Hit hit)
+    {
+        for (size_t i = 0; i < count; ++i) {
+            if (d_samples_left == 0) {
+                d_samples_left = *d_options.word_length;
+                d_errors_left = *d_options.errors_per_word;
+            }
+            if (d_word_random.below(d_samples_left--) < d_errors_left) {
+                --d_errors_left;
+                hit(i);
+            }
+        }
+    }
+
+    std::mutex d_mutex;
+    channel_options d_options;
+    random_normals d_noise;
+    random_normals d_sizes;
+    burst_process d_impulses;
+    burst_process d_erasures;
+    random_bits d_word_random;
+    int d_samples_left = 0;
+    int d_errors_left = 0;
+};
+
+impulsive_channel::impulsive_channel(const channel_options& options)
+    : d_state(std::make_unique<state>(options, random_bits(options.seed)))
+{
+}
+
+impulsive_channel::~impulsive_channel() = default;
+
+template <class T>
+void impulsive_channel::transmit(const T* in, size_t count, T* out, uint8_t* marks)
+{
+    d_state->transmit(in, count, out, marks);
+}
+
+void impulsive_channel::set_noise_variance(double variance)
+{
+    d_state->change([=](channel_options& options) { options.noise_variance = variance; });
+}
+
+void impulsive_channel::set_impulse_variance(double variance)
+{
+    d_state->change([=](channel_options& options) { options.impulse_variance = variance; });
+}
+
+void impulsive_channel::set_impulse_rate(double rate)
+{
+    d_state->change([=](channel_options& options) { options.impulse_rate = rate; });
+}
+
+void impulsive_channel::set_burst_length(int length)
+{
+    d_state->change([=](channel_options& options) { options.burst_length = length; });
+}
+
+void impulsive_channel::set_erasure_rate(double rate)
+{
+    d_state->change([=](channel_options& options) { options.erasure_rate = rate; });
+}
+
+using cfloat = std::complex<float>;
+template void impulsive_channel::transmit(const float*, size_t, float*, uint8_t*);
+template void impulsive_channel::transmit(const double*, size_t, double*, uint8_t*);
+template void impulsive_channel::transmit(const cfloat*, size_t, cfloat*, uint8_t*);
+template void impulsive_channel::transmit(const cplx*, size_t, cplx*, uint8_t*);
+
+} // namespace gr::dftcodes

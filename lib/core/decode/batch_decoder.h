@@ -1,0 +1,62 @@
+#pragma once
+
+#include "core/decode/bayes/learner.h"
+#include "core/decode/bayes/screen.h"
+
+namespace gr::dftcodes::core {
+
+//! Carries up to simd::batch words from a caller's buffers through one method, under one belief.
+//! A word's result does not depend on the words beside it.
+template <class S>
+class batch_decoder
+{
+public:
+    batch_decoder(const check_space& space, const decoder_options& options);
+
+    //! Decodes words into `buffers`, and fills in those of the lessons that are `wanted` and can
+    //! be.
+    template <class T>
+    void decode(const decoder_buffers<T>& buffers, size_t first, int count, const belief& believed,
+                lesson* lessons);
+
+    // The same in two steps, without the screen.
+    template <class T>
+    void load(const decoder_buffers<T>& buffers, size_t first, int count);
+    template <class T>
+    void decode_loaded(const decoder_buffers<T>& buffers, const belief& believed, lesson* lessons);
+
+    //! Its checks are filled in by decoding, after which its giant impulses are erased.
+    const word<S>& loaded(int slot) { return d_words[slot]; }
+    bool can_teach(int slot);
+
+    bool is_algebraic() const { return bool(d_algebraic); }
+    estimator<S>& method() { return d_algebraic ? *d_algebraic : d_bayes; }
+    bayes_estimator<S>& bayes() { return d_bayes; }
+
+private:
+    template <class T>
+    void report(const decoder_buffers<T>& buffers, int slot);
+    template <class T>
+    void write_messages(const decoder_buffers<T>& buffers);
+    void decode_word(int slot, const belief& believed);
+    bool erase_giants(int slot, double noise);
+
+    const check_space& d_space;
+    bayes_estimator<S> d_bayes;
+    std::unique_ptr<estimator<S>> d_algebraic;
+    using single = std::conditional_t<is_complex<S>, std::complex<float>, float>;
+    std::optional<std::pair<screen<single>, screen<S>>> d_screens;
+    size_t d_first = 0;
+    int d_count = 0;
+    word_store<S> d_words;
+    estimate<S> d_estimate;
+    std::vector<std::pair<int, S>> d_giants;
+    std::vector<S> d_repaired;
+    std::vector<S> d_messages;
+    std::vector<S> d_revealed;
+    std::vector<cplx> d_extra;
+    std::array<bool, simd::batch> d_extra_usable{};
+    std::array<double, simd::batch> d_shrinks{};
+};
+
+} // namespace gr::dftcodes::core

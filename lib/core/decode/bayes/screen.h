@@ -1,0 +1,53 @@
+#pragma once
+
+#include "core/numeric/simd/pursuit.h"
+#include "lesson.h"
+#include "model.h"
+
+#include <gnuradio/dftcodes/decoder.h>
+
+#include <bitset>
+
+namespace gr::dftcodes::core {
+
+//! Decodes the words that a greedy pass settles beyond doubt, which on a usual channel is nearly
+//! all. It works in the samples' own type T, and leaves every other word to the full search.
+template <class T>
+class screen
+{
+public:
+    using passed_words = std::bitset<simd::batch>;
+
+    explicit screen(const check_space& space);
+
+    //! Writes the outputs and lessons of the words that pass. It may spoil the others' messages.
+    passed_words decode(const decoder_buffers<T>& buffers, size_t first, int count,
+                        const belief& believed, lesson* lessons);
+
+private:
+    using P = part_of<T>;
+
+    bool suits(const belief& believed);
+    bool decode_word(const T* received, const P* checks, const belief& believed, T* shrunk,
+                     lesson& taught);
+    bool is_beyond_doubt(double noise) const;
+    void report(const decoder_buffers<T>& buffers, size_t index, double noise,
+                const lesson& taught) const;
+
+    T value(int i) const { return planar_at<T>(d_found.values, simd::max_pursued, i); }
+    double variance(int i, double noise) const;
+
+    const check_space& d_space;
+    const word_maps<P>& d_maps;
+    word_prior d_prior;
+    double d_caution = 1;
+    double d_log_odds = 0; //!< in the job's offset
+    simd::pursuit<P> d_job{};
+    simd::pursued<P> d_found{};
+    bool d_reliable = false;
+    aligned_array<P> d_closed, d_scratch, d_checks;
+    std::vector<T> d_shrunk;
+    std::vector<double> d_residual_limits; //!< over the noise, for each count of errors
+};
+
+} // namespace gr::dftcodes::core

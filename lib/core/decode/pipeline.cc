@@ -1,0 +1,199 @@
+#include "pipeline.h"
+
+#include "core/numeric/sharing.h"
+
+namespace gr::dftcodes::core {
+namespace {
+
+// The papers' methods need only the noise level, which a few of their words give.
+constexpr int words_per_lesson = 16;
+// While beliefs last for less than this, threads wait until one has lasted a while.
+constexpr size_t steady_samples = 16384;
+
+size_t batches_in(size_t words) { return (words + simd::batch - 1) / simd::batch; }
+
+int words_in_batch(size_t batch, size_t words)
+{
+    return int(std::min<size_t>(simd::batch, words - batch * simd::batch));
+}
+
+} // namespace
+
+// A task is several batches of a short code, so that threads seldom write to one cache line.
+class task_layout
+{
+public:
+    task_layout(size_t words, int n) : d_batches(batches_in(words)), d_size(std::max(1, 1024 / n))
+    {
+    }
+
+    size_t count() const { return (d_batches + d_size - 1) / d_size; }
+
+    template <class Work>
+    void for_each_batch(size_t task, Work work) const
+    {
+        for (size_t batch = task * d_size; batch < std::min(d_batches, (task + 1) * d_size);
+             ++batch)
+            work(batch);
+    }
+
+private:
+    size_t d_batches, d_size;
+};
+
+template <class S>
+pipeline<S>::pipeline(const check_space& space, const decoder_options& options)
+    : d_space(space), d_options(options),
+      d_learner(space, d_decoders.emplace_back(space, options).bayes()), d_batches(1),
+      d_unseen(d_learner.memory())
+{
+}
+
+template <class S>
+void pipeline<S>::prepare_threads(int threads)
+{
+    while (int(d_decoders.size()) < threads)
+        d_decoders.emplace_back(d_space, d_options);
+    if (threads > 1 && d_batches.size() == 1)
+        d_batches = std::vector<batch_lessons>(batches_in(learner<S>::words_per_revision));
+}
+
+//! Returns whether later words can still be decoded as this one was.
+template <class S>
+template <class T>
+bool pipeline<S>::learn(const decoder_buffers<T>& buffers, size_t index, const lesson& taught)
+{
+    ++d_decoded;
+    const bool revised = taught.wanted && d_learner.observe(taught, d_options);
+    if (buffers.noise_variance)
+        buffers.noise_variance[index] = believed().noise;
+    if (buffers.reliable && !taught.silent && !d_options.noise_variance &&
+        d_learner.noise_is_suspect())
+        buffers.reliable[index] = false;
+    return !revised && !d_learner.wants_refit(d_options);
+}
+
+// Only a refit reads the recent words themselves, so they are loaded again when it may come.
+template <class S>
+template <class T>
+void pipeline<S>::remind_learner(const decoder_buffers<T>& buffers)
+{
+    for (size_t i = d_unseen_count - std::min(d_unseen_count, d_unseen.size()); i < d_unseen_count;
+         ++i) {
+        d_decoders[0].load(buffers, d_unseen[i % d_unseen.size()], 1);
+        d_learner.remember(d_decoders[0].loaded(0));
+    }
+    d_unseen_count = 0;
+}
+
+template <class S>
+template <class T>
+size_t pipeline<S>::decode_with_refit(const decoder_buffers<T>& buffers, size_t index)
+{
+    remind_learner(buffers);
+    batch_decoder<S>& decoder = d_decoders[0];
+    decoder.load(buffers, index, 1);
+    lesson taught;
+    taught.wanted = decoder.can_teach(0);
+    if (taught.wanted)
+        d_learner.refit_with(decoder.loaded(0), false, d_options);
+    for (int giants = 0;; giants = taught.giants) {
+        decoder.decode_loaded(buffers, believed(), &taught);
+        if (!taught.wanted || taught.giants <= giants)
+            break;
+        d_learner.refit_with(decoder.loaded(0), true, d_options);
+        decoder.load(buffers, index, 1);
+    }
+    learn(buffers, index, taught);
+    return 1;
+}
+
+//! Returns how many words were decoded before the belief changed.
+template <class S>
+template <class T>
+size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first, size_t count,
+                                 int threads)
+{
+    count = std::min(count, threads > 1 ? d_batches.size() * simd::batch : simd::batch);
+    const belief assumed = believed();
+    const size_t spacing = d_decoders[0].is_algebraic() ? words_per_lesson : 1, start = d_decoded;
+    const auto decode_batch = [&, teaches = learns()](int thread, size_t batch) {
+        const int words = words_in_batch(batch, count);
+        lesson* lessons = d_batches[batch].lessons.data();
+        for (int slot = 0; slot < words; ++slot)
+            lessons[slot].wanted =
+                teaches && ((start + batch * simd::batch + slot) & (spacing - 1)) == 0;
+        d_decoders[thread].decode(buffers, first + batch * simd::batch, words, assumed, lessons);
+        d_batches[batch].ready.store(true, std::memory_order_release);
+    };
+
+    for (size_t batch = 0; batch < batches_in(count); ++batch)
+        d_batches[batch].ready.store(false, std::memory_order_relaxed);
+    const task_layout layout(count, d_space.n);
+    const auto decode_task = [&](int thread, size_t task) {
+        layout.for_each_batch(task, [&](size_t batch) { decode_batch(thread, batch); });
+    };
+    shared_tasks tasks(layout.count());
+    int running = 1;
+    for (size_t done = 0, task; done < count;) {
+        batch_lessons& next = d_batches[done / simd::batch];
+        if (next.ready.load(std::memory_order_acquire)) {
+            const lesson& taught = next.lessons[done % simd::batch];
+            if (taught.wanted && taught.giants == 0 && !d_options.noise_variance)
+                d_unseen[d_unseen_count++ % d_unseen.size()] = first + done;
+            if (!learn(buffers, first + done++, taught)) {
+                d_steady = done * d_space.n >= steady_samples;
+                return done;
+            }
+        } else if (running < threads && (done > 0 || d_steady) && layout.count() > 1) {
+            tasks.add_helper([&, thread = running++](size_t own) { decode_task(thread, own); });
+        } else if (tasks.take(task)) {
+            decode_task(0, task);
+        } else {
+            std::this_thread::yield();
+        }
+    }
+    return count;
+}
+
+template <class S>
+template <class T>
+void pipeline<S>::decode(const decoder_buffers<T>& buffers, size_t words, int threads)
+{
+    prepare_threads(threads);
+    for (size_t done = 0; done < words;)
+        done += d_learner.wants_refit(d_options)
+                    ? decode_with_refit(buffers, done)
+                    : decode_ahead(buffers, done, words - done, threads);
+    remind_learner(buffers);
+}
+
+template <class S>
+void pipeline<S>::locate(const cplx* syndromes, size_t words, int count, int32_t* positions,
+                         int threads)
+{
+    prepare_threads(threads);
+    const task_layout layout(words, d_space.n);
+    const auto locate_some = [&](int thread, size_t task) {
+        layout.for_each_batch(task, [&](size_t batch) {
+            d_decoders[thread].method().locate(
+                syndromes + batch * simd::batch * d_space.syndrome_length,
+                words_in_batch(batch, words), count, d_options.noise_variance.value_or(0),
+                positions + batch * simd::batch * count);
+        });
+    };
+    shared_tasks tasks(layout.count());
+    for (int thread = 1; thread < threads; ++thread)
+        tasks.add_helper([&, thread](size_t task) { locate_some(thread, task); });
+    for (size_t task; tasks.take(task);)
+        locate_some(0, task);
+}
+
+template class pipeline<double>;
+template class pipeline<cplx>;
+template void pipeline<double>::decode(const decoder_buffers<float>&, size_t, int);
+template void pipeline<double>::decode(const decoder_buffers<double>&, size_t, int);
+template void pipeline<cplx>::decode(const decoder_buffers<std::complex<float>>&, size_t, int);
+template void pipeline<cplx>::decode(const decoder_buffers<cplx>&, size_t, int);
+
+} // namespace gr::dftcodes::core
