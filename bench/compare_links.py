@@ -17,9 +17,9 @@ from gnuradio.dftcodes.link import frame
 from gnuradio.dftcodes.link.header import Header, StreamFormat
 from gnuradio.dftcodes.link.header_code import HeaderCode
 from gnuradio.dftcodes.link.payload import Mode
-from gnuradio.dftcodes.link.simulated_radio import Impairments, SimulatedRadio
 from gnuradio.dftcodes.link.synchronizer import Synchronizer
 from gnuradio.dftcodes.link.transmitter import AMPLITUDE
+from gnuradio.dftcodes.radio.simulated import Impairments, SimulatedRadio
 from matplotlib.figure import Figure
 from scipy import signal
 

@@ -2,7 +2,7 @@ import numpy as np
 import soundfile
 from gnuradio import blocks, gr
 from gnuradio import dftcodes as dft
-from gnuradio.dftcodes.link.simulated_radio import Impairments, SimulatedRadio
+from gnuradio.dftcodes.radio.simulated import Impairments, SimulatedRadio
 from helpers import SPEECH, run_to_end
 
 FRAME = 5120

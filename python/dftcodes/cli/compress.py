@@ -9,10 +9,10 @@ import numpy as np
 
 from .._arrays import Array
 from .._native import decoder_methods
-from .._output import Outputs
 from ..experiments.compression import compare
 from ..experiments.point import SETTINGS, code_named
-from ..experiments.table import Table
+from ..files.outputs import Outputs
+from ..files.table import Table
 from .console import report, warn
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from .. import analysis
 from .._code import Code
-from .._output import Outputs
 from .._plotting import check_plot_name, new_figure
 from ..experiments.point import SETTINGS, code_named
 from ..experiments.recommendation import rank_codes
 from ..experiments.sweep import make_sweep
+from ..files.outputs import Outputs
 from . import design_tandem
 from .console import report
 

@@ -14,7 +14,7 @@ from .. import _companion
 from .._code import Code
 from .._decoder import Decoder
 from .._native import __version__, instruction_set
-from ..link import drivers
+from ..radio import drivers
 from .console import how_to_install, report
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from gnuradio import eng_notation
 
+from ..files.iq import DATATYPES
 from ..link.header import StreamFormat
-from ..link.iq_files import DATATYPES
 from ..link.payload import MODES, QUANTIZER_BITS
-from ..link.radios import KINDS, RadioSettings
 from ..link.reception import Reception
-from ..link.resampling import DEFAULT_SYMBOL_RATE, Tuning
 from ..link.transmitter import transmitter
+from ..radio.devices import KINDS, RadioSettings
+from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
 from .console import warn
 
 # A radio can drop the start of a stream while it settles, and its last partial buffer.

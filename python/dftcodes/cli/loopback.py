@@ -8,16 +8,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from gnuradio import blocks, gr
 
-from .._output import Outputs
 from .._plotting import check_plot_name
+from ..files.outputs import Outputs
+from ..files.samples import SampleReader, container_for
 from ..link.comparison import plot_waveforms, snr_between
 from ..link.endpoints import ChunkSource, ReceivedFile
-from ..link.radios import KINDS, check_loopback, open_radio
 from ..link.receiver import receiver
-from ..link.resampling import Tuning
 from ..link.running import Running, Watchdog
-from ..link.sample_files import SampleReader, container_for
-from ..link.simulated_radio import Impairments, SimulatedRadio
+from ..radio.devices import KINDS, check_loopback, open_radio
+from ..radio.simulated import Impairments, SimulatedRadio
+from ..radio.tuning import Tuning
 from . import link_options as shared
 from .console import INTERRUPTED, report, warn
 from .progress import Progress

@@ -4,11 +4,11 @@ import argparse
 from pathlib import Path
 
 from .._arrays import whole_number
-from .._output import Outputs
 from ..experiments.figures import FIGURES
 from ..experiments.journal import Journal
 from ..experiments.results import formatted
 from ..experiments.sweep import Sweep
+from ..files.outputs import Outputs
 from .sweep_options import add_running, measure
 
 

@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 from gnuradio import gr
 
-from .._output import Outputs
+from ..files.iq import IqReader
+from ..files.outputs import Outputs
+from ..files.samples import container_for
 from ..link.endpoints import ChunkSource, ReceivedFile, SoundCard
 from ..link.header import StreamFormat
-from ..link.iq_files import IqReader
-from ..link.radios import open_radio
 from ..link.receiver import receiver
-from ..link.resampling import Tuning
 from ..link.running import Running, Watchdog
-from ..link.sample_files import container_for
 from ..link.stream_block import StreamBlock
+from ..radio.devices import open_radio
+from ..radio.tuning import Tuning
 from . import link_options as shared
 from .console import INTERRUPTED, report
 from .progress import Progress

@@ -4,7 +4,6 @@ import argparse
 import os
 from pathlib import Path
 
-from .._output import Outputs
 from .._plotting import check_plot_name
 from ..experiments.batch import Batch
 from ..experiments.journal import Journal
@@ -13,6 +12,7 @@ from ..experiments.point import SETTINGS
 from ..experiments.results import check_result_name, formatted
 from ..experiments.runner import possible_part
 from ..experiments.sweep import Sweep, make_sweep, read_settings
+from ..files.outputs import Outputs
 from .console import warn
 from .sweep_options import add_running, measure
 

@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 from gnuradio import gr
 
-from .._output import Outputs
+from ..files.iq import IqWriter
+from ..files.outputs import Outputs
+from ..files.samples import SampleReader
 from ..link.endpoints import ChunkSink, ChunkSource, SoundCard
 from ..link.frame import FRAME_SYMBOLS
 from ..link.header import StreamFormat
-from ..link.iq_files import IqWriter
 from ..link.payload import Mode
-from ..link.radios import open_radio
-from ..link.resampling import Tuning
 from ..link.running import Running
-from ..link.sample_files import SampleReader
 from ..link.stream_block import StreamBlock
+from ..radio.devices import open_radio
+from ..radio.tuning import Tuning
 from . import link_options as shared
 from .console import INTERRUPTED, report, warn
 from .progress import Progress

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._arrays import whole_number
-from .._text import decoded
+from ..files.text import decoded
 from .point import SETTINGS, Point
 
 MAX_POINTS = 10_000

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._plotting import new_figure
-from .sample_files import CHUNK, SampleReader
+from ..files.samples import CHUNK, SampleReader
 from .stream_block import Backlog
 
 _PLOTTED_SAMPLES = 200_000

@@ -9,9 +9,9 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .._arrays import Array
+from ..files.samples import SampleWriter
 from .header import StreamFormat
 from .reception import Reception
-from .sample_files import SampleWriter
 from .stream_block import Piece, StreamBlock
 
 

@@ -8,11 +8,11 @@ from gnuradio import blocks, gr
 
 from .._arrays import Array
 from .._native import decoder_cc
+from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
 from .demodulator import Frame
 from .header import StreamFormat
 from .payload import K, link_code
 from .reception import Reception
-from .resampling import DEFAULT_SYMBOL_RATE, Tuning
 from .stream_block import Backlog, Piece, StreamBlock
 from .synchronizer import Synchronizer
 from .timeline import Placement, Timeline

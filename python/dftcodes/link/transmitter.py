@@ -9,11 +9,11 @@ from gnuradio import gr
 
 from .._arrays import Array, whole_number
 from .._native import encoder_cc, quantizer_cc
+from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
 from .frame import PULSE, SAMPLES_PER_SYMBOL, assemble
 from .header import Header, StreamFormat
 from .header_code import HeaderCode
 from .payload import Mode, N, link_code
-from .resampling import DEFAULT_SYMBOL_RATE, Tuning
 from .stream_block import Backlog, Piece, StreamBlock
 
 AMPLITUDE = 0.25

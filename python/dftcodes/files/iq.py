@@ -16,9 +16,9 @@ import numpy as np
 
 from .._arrays import Array
 from .._native import __version__
-from .._output import Outputs
-from .._text import decoded
-from .resampling import Tuning
+from ..radio.tuning import Tuning
+from .outputs import Outputs
+from .text import decoded
 
 # As SigMF names them. hackrf_transfer writes cs8, and rtl_sdr cu8.
 DATATYPES = {"cf32": "cf32_le", "cs16": "ci16_le", "cs8": "ci8", "cu8": "cu8"}

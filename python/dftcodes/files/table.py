@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from .._arrays import Array
-from .._text import decoded
+from .text import decoded
 
 MAX_BYTES = 2**27
 _DELIMITERS = ",;\t| "

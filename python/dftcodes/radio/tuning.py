@@ -7,7 +7,7 @@ from gnuradio import blocks, gr
 from gnuradio import filter as filters
 from gnuradio.fft import window
 
-from .frame import ROLLOFF, SAMPLES_PER_SYMBOL
+from ..link.frame import ROLLOFF, SAMPLES_PER_SYMBOL
 
 DEFAULT_SYMBOL_RATE = 60_000.0
 """Carries 48,000 samples a second in the analog mode."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .resampling import Tuning
+from .tuning import Tuning
 
 KINDS = ("usrp", "hackrf", "soapy")
 

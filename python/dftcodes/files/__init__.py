@@ -1,0 +1,1 @@
+"""Audio, IQ and CSV files: reading and writing."""

@@ -1,0 +1,1 @@
+"""Real radios, their tuning and rates, and the simulated radio."""
