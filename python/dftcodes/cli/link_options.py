@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import eng_notation
 
 from ..files.iq import DATATYPES
-from ..link.header import StreamFormat
+from ..files.stream_format import StreamFormat
 from ..link.payload import MODES, QUANTIZER_BITS
 from ..link.reception import Reception
 from ..link.transmitter import transmitter

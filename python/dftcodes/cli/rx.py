@@ -9,8 +9,8 @@ from gnuradio import gr
 from ..files.iq import IqReader
 from ..files.outputs import Outputs
 from ..files.samples import container_for
+from ..files.stream_format import StreamFormat
 from ..link.endpoints import ChunkSource, ReceivedFile, SoundCard
-from ..link.header import StreamFormat
 from ..link.receiver import receiver
 from ..link.running import Running, Watchdog
 from ..link.stream_block import StreamBlock

@@ -10,9 +10,9 @@ from gnuradio import gr
 from ..files.iq import IqWriter
 from ..files.outputs import Outputs
 from ..files.samples import SampleReader
+from ..files.stream_format import StreamFormat
 from ..link.endpoints import ChunkSink, ChunkSource, SoundCard
 from ..link.frame import FRAME_SYMBOLS
-from ..link.header import StreamFormat
 from ..link.payload import Mode
 from ..link.running import Running
 from ..link.stream_block import StreamBlock

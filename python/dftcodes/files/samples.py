@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 
 from .._arrays import Array
-from ..link.header import ENCODINGS, StreamFormat
+from .stream_format import ENCODINGS, StreamFormat
 
 CHUNK = 2**15
 RAW_ENCODINGS = {".f32": "float32", ".cf32": "complex64", ".c64": "complex64"}

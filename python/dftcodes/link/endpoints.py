@@ -10,7 +10,7 @@ from gnuradio import blocks, gr
 
 from .._arrays import Array
 from ..files.samples import SampleWriter
-from .header import StreamFormat
+from ..files.stream_format import StreamFormat
 from .reception import Reception
 from .stream_block import Piece, StreamBlock
 

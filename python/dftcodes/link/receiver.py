@@ -8,9 +8,9 @@ from gnuradio import blocks, gr
 
 from .._arrays import Array
 from .._native import decoder_cc
+from ..files.stream_format import StreamFormat
 from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
 from .demodulator import Frame
-from .header import StreamFormat
 from .payload import K, link_code
 from .reception import Reception
 from .stream_block import Backlog, Piece, StreamBlock

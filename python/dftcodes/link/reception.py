@@ -1,6 +1,6 @@
 from dataclasses import dataclass, field
 
-from .header import StreamFormat
+from ..files.stream_format import StreamFormat
 
 
 @dataclass
