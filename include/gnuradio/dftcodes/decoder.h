@@ -87,6 +87,9 @@ public:
     void set_impulse_variance(std::optional<double> variance);
     void set_impulse_rate(std::optional<double> rate);
 
+    //! Forgets what was learnt, and keeps the options and the values from setters. It allocates.
+    void reset();
+
 private:
     struct state;
     std::unique_ptr<state> d_state;

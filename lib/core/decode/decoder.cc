@@ -61,6 +61,11 @@ struct decoder::state {
         : code(std::move(shared)), options(checked(code, given)),
           space(code->internals(), options.extra, searched_positions(code->n(), options))
     {
+        make_pipeline();
+    }
+
+    void make_pipeline()
+    {
         if (code->is_complex())
             complex.emplace(space, options);
         else
@@ -157,6 +162,12 @@ void decoder::set_impulse_variance(std::optional<double> variance)
 void decoder::set_impulse_rate(std::optional<double> rate)
 {
     d_state->set(&decoder_options::impulse_rate, rate);
+}
+
+void decoder::reset()
+{
+    const std::lock_guard lock(d_state->mutex);
+    d_state->make_pipeline();
 }
 
 template void decoder::decode(const decoder_buffers<float>&, size_t, int);
