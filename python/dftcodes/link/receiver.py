@@ -11,6 +11,7 @@ from .._native import decoder_cc
 from ..files.stream_format import StreamFormat
 from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
 from .demodulator import Frame
+from .frame import FRAME_SAMPLES
 from .payload import K, link_code
 from .reception import Reception
 from .stream_block import Backlog, Piece, StreamBlock
@@ -27,8 +28,11 @@ class _FrameFinder(StreamBlock):
         self._reception, self._link_rate = reception, link_rate
         self._synchronizer, self._timeline = Synchronizer(), Timeline()
         self._noise: deque[float] = deque(maxlen=50)
+        self._unheard = 0
 
     def feed(self, *inputs: Array) -> Iterator[Piece]:
+        self._unheard += len(inputs[0])
+        self._reception.locked &= self._unheard < 4 * FRAME_SAMPLES
         return self._place(self._synchronizer.push(inputs[0]))
 
     def finish(self) -> Iterator[Piece]:
@@ -38,6 +42,9 @@ class _FrameFinder(StreamBlock):
         for frame in frames:
             self._noise.append(frame.noise + 1e-12)
             self._reception.snr_db = float(-10 * np.log10(np.median(list(self._noise))))
+            self._reception.heard_snr_db = self._reception.snr_db
+            self._reception.counter = frame.header.counter
+            self._reception.locked, self._unheard = True, 0
             self._reception.carrier_offset = frame.frequency * self._link_rate
             if placement := self._timeline.place(frame.header, frame.start):
                 # A frame of zeros is all in its header.

@@ -26,3 +26,9 @@ class Reception:
     """Each format, after the number of samples that came before it."""
     not_understood: str | None = None
     """What was received in a format newer than this release."""
+    locked: bool = False
+    """Whether frames are being heard now."""
+    counter: int | None = None
+    """Of the latest frame."""
+    heard_snr_db: float | None = None
+    """Es/N0 over the latest frames that were heard, which an outage leaves as it was."""

@@ -8,9 +8,8 @@ import numpy as np
 from gnuradio import analog, blocks, gr
 from gnuradio import filter as filters
 
+from .._modem import AMPLITUDE, SAMPLES_PER_SYMBOL
 from .._native import impulsive_channel_cc, impulsive_channel_ff, quantizer_cc
-from ..link.frame import SAMPLES_PER_SYMBOL
-from ..link.transmitter import AMPLITUDE
 
 _DELAY = 37.3
 _ECHO_DELAY = 2.6
