@@ -1,4 +1,4 @@
-"""The options and reports that loopback, tx and rx share."""
+"""The options that loopback, tx and rx share, and the settings that they become."""
 
 import argparse
 from pathlib import Path
@@ -6,17 +6,11 @@ from typing import Any
 
 from gnuradio import eng_notation
 
+from .._modem import MODULATIONS, QUANTIZER_BITS
 from ..files.iq import DATATYPES
-from ..files.stream_format import StreamFormat
-from ..link.payload import MODES, QUANTIZER_BITS
-from ..link.reception import Reception
-from ..link.transmitter import transmitter
+from ..link.settings import LinkSettings, SourceSettings
 from ..radio.devices import KINDS, RadioSettings
-from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
-from .console import warn
-
-# A radio can drop the start of a stream while it settles, and its last partial buffer.
-RADIO_PADDING = 0.25
+from ..radio.settings import IqFileSettings
 
 
 def hertz(text: str) -> float:
@@ -51,7 +45,7 @@ def add_sound_card(parser: argparse.ArgumentParser, verb: str) -> None:
 def add_mode(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what the symbols carry")
     group.add_argument("--mode", choices=["analog", "quantized"], default="analog")
-    group.add_argument("--modulation", choices=MODES[1:], help="if quantized (default 16qam)")
+    group.add_argument("--modulation", choices=MODULATIONS, help="if quantized (default 16qam)")
     group.add_argument("--bits", type=int, choices=QUANTIZER_BITS, help="if quantized (default 8)")
 
 
@@ -88,17 +82,24 @@ def add_radio_or_file(parser: argparse.ArgumentParser) -> None:
 
 
 def refuse_unused(options: argparse.Namespace, names: list[str], needs: str) -> None:
-    for name in names:
-        if getattr(options, name, None) is not None:
-            raise ValueError(f"--{name.replace('_', '-')} applies only with {needs}")
+    for name in given(options, names):
+        raise ValueError(f"--{name.replace('_', '-')} applies only with {needs}")
 
 
-def symbol_rate(options: argparse.Namespace, recorded: float | None = None) -> float:
-    return float(first_given(options.symbol_rate, recorded, DEFAULT_SYMBOL_RATE))
+def given(options: argparse.Namespace, names: list[str]) -> dict[str, Any]:
+    """Those that the user gave, so that the rest keep the defaults of their settings."""
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
-def first_given(*values: Any) -> Any:
-    return next((value for value in values if value is not None), None)
+def source_settings(options: argparse.Namespace, path: Path | None) -> SourceSettings:
+    return SourceSettings(path, **given(options, ["sound_card", "sample_rate", "channels"]))
+
+
+def link_settings(options: argparse.Namespace) -> LinkSettings:
+    link = LinkSettings(options.symbol_rate, **given(options, ["mode", "modulation", "bits"]))
+    if link.mode != "quantized":
+        refuse_unused(options, ["modulation", "bits"], "--mode quantized")
+    return link
 
 
 def radio_settings(options: argparse.Namespace, side: str) -> RadioSettings:
@@ -107,59 +108,15 @@ def radio_settings(options: argparse.Namespace, side: str) -> RadioSettings:
         raise ValueError(f"a radio needs --frequency, such as 915M{licence}")
 
     def value(name: str) -> Any:
-        return first_given(getattr(options, f"{side}_{name}", None), getattr(options, name, None))
+        return next(iter(given(options, [f"{side}_{name}", name]).values()), None)
 
     rest = {name: value(name) for name in ("rate", "gain", "antenna", "offset")}
     return RadioSettings(value("radio"), options.frequency, value("device") or "", **rest)
 
 
-def mode_arguments(options: argparse.Namespace) -> dict[str, Any]:
-    if options.mode == "analog":
-        refuse_unused(options, ["modulation", "bits"], "--mode quantized")
-    return {
-        "mode": options.mode,
-        "modulation": options.modulation or "16qam",
-        "bits": options.bits or 8,
-    }
-
-
-def make_transmitter(
-    options: argparse.Namespace, stream: StreamFormat, tuning: Tuning, padding: float
-) -> transmitter:
-    return transmitter(**vars(stream), **mode_arguments(options), **vars(tuning), padding=padding)
-
-
-def check_reception(reception: Reception) -> None:
-    """Fails if nothing came, and warns of what is missing."""
-    if not reception.frames and reception.not_understood:
-        raise ValueError(f"received {reception.not_understood}: this needs a newer gr-dftcodes")
-    if not reception.frames:
-        raise ValueError("no frames were received: check the frequency, rates, offset and gains")
-    if reception.joined_late:
-        warn("the transmission had already begun, so its start is missing")
-    if not reception.ended:
-        warn("the end of the transmission was not received")
-    if len(reception.formats) > 1:
-        warn("a later transmission in another format was left out")
-
-
-def reception_fields(reception: Reception) -> dict[str, Any]:
-    stream = reception.formats[0][1]
-    return {
-        "sample_rate": stream.sample_rate,
-        "channels": stream.channels,
-        "frames": reception.frames,
-        "lost_frames": reception.lost_frames,
-        "doubtful_frames": reception.doubtful_frames,
-        "complete": reception.ended and not reception.joined_late,
-        "channel_snr_db": reception.snr_db,
-        "carrier_offset": reception.carrier_offset,
-    }
-
-
-def reception_line(reception: Reception) -> str:
-    return (
-        f"frames: {reception.frames} received ({reception.doubtful_frames} doubtful), "
-        f"{reception.lost_frames} lost; Es/N0 {reception.snr_db:.1f} dB; "
-        f"carrier {reception.carrier_offset:+.0f} Hz off"
-    )
+def radio_or_file_settings(options: argparse.Namespace) -> RadioSettings | IqFileSettings:
+    if options.iq is None:
+        refuse_unused(options, ["iq_format"], "--iq")
+        return radio_settings(options, options.command)
+    refuse_unused(options, ["frequency", "device", "gain", "antenna"], "--radio")
+    return IqFileSettings(options.iq, options.iq_format, options.rate, options.offset)

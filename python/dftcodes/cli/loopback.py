@@ -3,23 +3,15 @@
 import argparse
 from dataclasses import fields
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import numpy as np
-from gnuradio import blocks, gr
-
-from .._plotting import check_plot_name
-from ..files.outputs import Outputs
-from ..files.samples import SampleReader, container_for
-from ..link.comparison import plot_waveforms, snr_between
-from ..link.endpoints import ChunkSource, ReceivedFile
-from ..link.receiver import receiver
-from ..link.running import Running, Watchdog
-from ..radio.devices import KINDS, check_loopback, open_radio
-from ..radio.simulated import Impairments, SimulatedRadio
-from ..radio.tuning import Tuning
+from ..link.comparison import decibels
+from ..link.loopback import LoopbackFiles, loop_back
+from ..radio.devices import KINDS
+from ..radio.settings import RadioPair, SimulationSettings
+from ..radio.simulated import Impairments
 from . import link_options as shared
 from .console import INTERRUPTED, report, warn
+from .link_reports import reception_fields, reception_line, warn_of_gaps
 from .progress import Progress
 
 SPEECH = Path("/usr/share/sounds/alsa/Front_Center.wav")
@@ -30,8 +22,6 @@ _RADIO_OPTIONS = ["frequency", "rx_radio"] + [
     for side in ("", "tx_", "rx_")
     for name in ("device", "rate", "offset", "gain", "antenna")
 ]
-# Seconds without a new frame, once all is sent, after which the rest counts as lost.
-_PATIENCE = 3
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -55,99 +45,35 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.input is None and not SPEECH.exists():
         raise ValueError("give a file to send, or install alsa-utils for the default recording")
-    sent = SampleReader(options.input or SPEECH, options.sample_rate)
-    with Outputs([sent.path]) as outputs, TemporaryDirectory() as scratch:
-        paths = []
-        for name, wanted in (("repaired", options.output), ("damaged", options.uncorrected)):
-            if wanted:
-                container_for(wanted)
-            paths.append(outputs.reserve(wanted) if wanted else Path(scratch, f"{name}.f32"))
-        plot = options.plot and outputs.reserve(check_plot_name(options.plot))
+    source = shared.source_settings(options, options.input or SPEECH)
+    link, radio = shared.link_settings(options), _radio_settings(options)
+    files = LoopbackFiles(options.output, options.uncorrected, options.plot)
+    with Progress(None, "sample") as progress:
+        result = loop_back(source, link, radio, files, progress.show)
 
-        link = _Link(options, sent, paths)
-        whole = link.run()
-        reception = link.listener.reception()
-        shared.check_reception(reception)
-        warn(sent.warning)
-        length = max(sink.close(sent.length if whole else 0) for sink in link.sinks)
-        repaired, damaged = (snr_between(sent, path) if whole else None for path in paths)
-        if plot:
-            titles = [
-                f"without correction: {_decibels(damaged)}",
-                f"repaired: {_decibels(repaired)}",
-            ]
-            plot_waveforms(sent, dict(zip(titles, paths[::-1], strict=True)), plot)
-        written = [str(path) for path in outputs.commit(partial=not whole)]
-
-    results = {"snr_db": repaired, "uncorrected_snr_db": damaged, "written": written}
-    results |= {"length": length // sent.format.channels, **shared.reception_fields(reception)}
+    warn_of_gaps(result.reception)
+    warn(result.warning)
+    results = {
+        "snr_db": result.snr_db,
+        "uncorrected_snr_db": result.uncorrected_snr_db,
+        "written": list(map(str, result.written)),
+        "length": result.length,
+        **reception_fields(result.reception),
+    }
     lines = [
-        shared.reception_line(reception),
-        f"SNR without correction: {_decibels(damaged)}",
-        f"SNR with correction:    {_decibels(repaired)}",
-        *(f"wrote {path}" for path in written),
+        reception_line(result.reception),
+        f"SNR without correction: {decibels(result.uncorrected_snr_db)}",
+        f"SNR with correction:    {decibels(result.snr_db)}",
+        *(f"wrote {path}" for path in result.written),
     ]
     report(options.json, results, lines)
-    return 0 if whole else INTERRUPTED
+    return 0 if result.whole else INTERRUPTED
 
 
-def _decibels(value: float | None) -> str:
-    return "not defined" if value is None else f"{value:.1f} dB"
-
-
-class _Link:
-    """One flowgraph through the simulated radio, or one on each side of real ones."""
-
-    def __init__(self, options: argparse.Namespace, sent: SampleReader, paths: list[Path]) -> None:
-        self._sent, self._source = sent, ChunkSource(sent.chunks(), np.float32)
-        self._sending = self._receiving = gr.top_block()
-        rate, padding = shared.symbol_rate(options), 0.0
-        if options.radio == "sim":
-            shared.refuse_unused(options, _RADIO_OPTIONS, "a real --radio")
-            given = {name: getattr(options, name) for name in _IMPAIRMENTS}
-            impairments = Impairments(**{k: v for k, v in given.items() if v is not None})
-            tx_tuning = rx_tuning = Tuning.checked(rate, None, 0)
-            radio_in = radio_out = SimulatedRadio(
-                impairments, tx_tuning.link_rate, options.seed or 0
-            )
-        else:
-            shared.refuse_unused(options, ["seed", *_IMPAIRMENTS], "--radio sim")
-            sender, listener = (shared.radio_settings(options, side) for side in ("tx", "rx"))
-            check_loopback(sender, listener)
-            radio_out, rx_tuning = open_radio(listener, rate, transmits=False)
-            radio_in, tx_tuning = open_radio(sender, rate, transmits=True)
-            self._receiving, padding = gr.top_block(), shared.RADIO_PADDING
-
-        talker = shared.make_transmitter(options, sent.format, tx_tuning, padding)
-        self._sending.connect(self._source, talker, radio_in)
-        self.listener = receiver(**vars(rx_tuning), diagnostics=True)
-        self._receiving.connect(radio_out, self.listener)
-        self._receiving.connect((self.listener, 2), blocks.null_sink(gr.sizeof_gr_complex))
-        receptions = [self.listener.reception(uncorrected) for uncorrected in (False, True)]
-        self.sinks = list(map(ReceivedFile, paths, receptions))
-        for port, sink in enumerate(self.sinks):
-            self._receiving.connect((self.listener, port), sink)
-
-    def run(self) -> bool:
-        """False if Ctrl-C cut it short."""
-        watched = [self._source, *self.sinks]
-        with (
-            Progress(self._sent.length, "sample") as progress,
-            Running(self._receiving, watched) as receiving,
-        ):
-
-            def show() -> None:
-                progress.show(self.listener.reception().samples)
-
-            if self._sending is self._receiving:
-                return receiving.wait(show)
-            with Running(self._sending, watched) as sending:
-                whole = sending.wait(show)
-            watchdog = Watchdog(self.listener.reception())
-
-            def is_over() -> bool:
-                show()
-                arrived = all(sink.is_complete for sink in self.sinks)
-                return arrived or watchdog.quiet_seconds() > _PATIENCE
-
-            return whole and receiving.wait(is_over)
+def _radio_settings(options: argparse.Namespace) -> SimulationSettings | RadioPair:
+    if options.radio == "sim":
+        shared.refuse_unused(options, _RADIO_OPTIONS, "a real --radio")
+        impairments = Impairments(**shared.given(options, _IMPAIRMENTS))
+        return SimulationSettings(impairments, options.seed or 0)
+    shared.refuse_unused(options, ["seed", *_IMPAIRMENTS], "--radio sim")
+    return RadioPair(shared.radio_settings(options, "tx"), shared.radio_settings(options, "rx"))

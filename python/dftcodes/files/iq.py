@@ -16,7 +16,6 @@ import numpy as np
 
 from .._arrays import Array
 from .._native import __version__
-from ..radio.tuning import Tuning
 from .outputs import Outputs
 from .text import decoded
 
@@ -91,8 +90,10 @@ class IqReader:
             while chunk := data.read(_CHUNK * size):
                 values = np.frombuffer(chunk, parts.dtype, len(chunk) // size * 2)
                 with np.errstate(all="ignore"):
-                    scaled = (values.astype(np.float32) - parts.centre) / parts.scale
-                yield scaled.astype(np.float32, copy=False).view(np.complex64)
+                    scaled = values.astype(np.float32)
+                    scaled -= parts.centre
+                    scaled *= 1 / parts.scale
+                yield scaled.view(np.complex64)
 
     @contextmanager
     def _open(self, kind: str) -> Iterator[IO[bytes]]:
@@ -150,10 +151,8 @@ def _number(fields: dict[str, Any], key: str, source: str) -> float | None:
 class IqWriter:
     """Writes into temporary files of `outputs`. Call `close` before they are committed."""
 
-    def __init__(
-        self, path: Path, raw_format: str | None, outputs: Outputs, tuning: Tuning
-    ) -> None:
-        self._path, self._tuning = path, tuning
+    def __init__(self, path: Path, raw_format: str | None, outputs: Outputs) -> None:
+        self._path = path
         self._archive = self._meta = None
         if not _is_sigmf(path):
             self._datatype = _raw_datatype(path, raw_format)
@@ -174,32 +173,33 @@ class IqWriter:
             values = np.rint(values)
         self._file.write(values.astype(self._parts.dtype).tobytes())
 
-    def close(self) -> None:
+    def close(self, rate: float, symbol_rate: float, offset: float) -> None:
+        """SigMF records the three; a raw file has no place for them."""
         with self._file:
             if self._meta:
-                self._meta.write_bytes(self._metadata())
+                self._meta.write_bytes(self._metadata(rate, symbol_rate, offset))
             if self._archive:
-                self._write_archive(self._archive)
+                self._write_archive(self._archive, self._metadata(rate, symbol_rate, offset))
 
-    def _write_archive(self, path: Path) -> None:
+    def _write_archive(self, path: Path, metadata: bytes) -> None:
         with tarfile.open(path, "w", format=tarfile.PAX_FORMAT) as archive:
-            for kind, content in ((_META, BytesIO(self._metadata())), (_DATA, self._file)):
+            for kind, content in ((_META, BytesIO(metadata)), (_DATA, self._file)):
                 member = tarfile.TarInfo(f"{self._path.stem}/{self._path.stem}{kind}")
                 member.size = content.seek(0, 2)
                 content.seek(0)
                 archive.addfile(member, content)
 
-    def _metadata(self) -> bytes:
+    def _metadata(self, rate: float, symbol_rate: float, offset: float) -> bytes:
         from sigmf import SigMFFile
 
         recording = SigMFFile(
             global_info={
                 "core:datatype": self._datatype,
-                "core:sample_rate": self._tuning.radio_rate,
+                "core:sample_rate": rate,
                 "core:recorder": f"gr-dftcodes {__version__}",
                 "core:extensions": [{"name": "dftcodes", "version": "1.0.0", "optional": True}],
-                "dftcodes:symbol_rate": self._tuning.symbol_rate,
-                "dftcodes:offset": self._tuning.offset,
+                "dftcodes:symbol_rate": symbol_rate,
+                "dftcodes:offset": offset,
             }
         )
         recording.add_capture(0)

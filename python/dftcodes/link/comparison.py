@@ -10,7 +10,6 @@ import numpy as np
 from .._arrays import Array
 from .._plotting import new_figure
 from ..files.samples import CHUNK, SampleReader
-from .stream_block import Backlog
 
 _PLOTTED_SAMPLES = 200_000
 _ZOOMED_SAMPLES = 400
@@ -18,6 +17,10 @@ _ZOOMED_SAMPLES = 400
 
 def _finite(samples: Array) -> Array:
     return np.nan_to_num(samples.astype(float), nan=0, posinf=0, neginf=0)
+
+
+def decibels(value: float | None) -> str:
+    return "not defined" if value is None else f"{value:.1f} dB"
 
 
 def snr_between(sent: SampleReader, received: Path) -> float | None:
@@ -31,11 +34,12 @@ def snr_between(sent: SampleReader, received: Path) -> float | None:
 
 def _rechunked(copy: SampleReader, sent: SampleReader) -> Iterator[tuple[Array, Array]]:
     """Pieces of one length, though a raw file does not know its channels."""
-    backlog, chunks = Backlog(np.float32), copy.chunks()
+    rest, chunks = np.zeros(0), copy.chunks()
     for original in sent.chunks():
-        while len(backlog) < len(original):
-            backlog.add(next(chunks, np.zeros(len(original))))
-        yield _finite(original), _finite(backlog.take(len(original)))
+        while len(rest) < len(original):
+            rest = np.concatenate([rest, next(chunks, np.zeros(len(original)))])
+        yield _finite(original), _finite(rest[: len(original)])
+        rest = rest[len(original) :]
 
 
 def plot_waveforms(sent: SampleReader, versions: dict[str, Path], path: Path) -> None:

@@ -9,34 +9,65 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .._arrays import Array
-from ..files.samples import SampleWriter
+from ..files.outputs import Outputs
+from ..files.samples import SampleWriter, container_for
 from ..files.stream_format import StreamFormat
 from .reception import Reception
-from .stream_block import Piece, StreamBlock
+
+_WORK_DONE = -1
 
 
-class ChunkSource(StreamBlock):
+class FileBlock(gr.sync_block):
+    """An exception ends its stream and is kept in `error`, as GNU Radio would otherwise hang."""
+
+    error: Exception | None = None
+
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        try:
+            return self._transfer(*input_items, *output_items)
+        except Exception as error:
+            self.error = error
+            return _WORK_DONE
+
+    def _transfer(self, samples: Array) -> int:
+        raise NotImplementedError
+
+
+class ChunkSource(FileBlock):
     def __init__(self, chunks: Iterable[Array], dtype: type) -> None:
-        super().__init__("chunk_source", [], dtype)
+        super().__init__("chunk_source", None, [dtype])
         self.samples_read = 0
-        self._chunks = chunks
+        self._chunks = (chunk for chunk in chunks if len(chunk))
+        self._rest: Array = np.zeros(0, dtype)
 
-    def finish(self) -> Iterable[Piece]:
-        for chunk in self._chunks:
-            self.samples_read += len(chunk)
-            yield Piece(chunk)
+    def _transfer(self, samples: Array) -> int:
+        chunk = self._rest if len(self._rest) else next(self._chunks, self._rest)
+        if not len(chunk):
+            return _WORK_DONE
+        count = min(len(samples), len(chunk))
+        samples[:count], self._rest = chunk[:count], chunk[count:]
+        self.samples_read += count
+        return count
 
 
-class ChunkSink(StreamBlock):
+class ChunkSink(FileBlock):
+    """`write` must not keep the array that it is given, which is GNU Radio's buffer."""
+
     def __init__(self, write: Callable[[Array], None], dtype: type) -> None:
         super().__init__("chunk_sink", [dtype], None)
         self._samples_seen = 0
         self._write = write
 
-    def feed(self, *inputs: Array) -> Iterable[Piece]:
-        self._write(inputs[0])
-        self._samples_seen += len(inputs[0])
-        return ()
+    def _transfer(self, samples: Array) -> int:
+        self._write(samples)
+        self._samples_seen += len(samples)
+        return len(samples)
+
+
+def reserve_for_samples(outputs: Outputs, path: Path) -> Path:
+    """Fails now, and not once frames arrive, if the name gives no format."""
+    container_for(path)
+    return outputs.reserve(path)
 
 
 class ReceivedFile(ChunkSink):

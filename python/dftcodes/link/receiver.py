@@ -28,11 +28,10 @@ class _FrameFinder(StreamBlock):
         self._reception, self._link_rate = reception, link_rate
         self._synchronizer, self._timeline = Synchronizer(), Timeline()
         self._noise: deque[float] = deque(maxlen=50)
-        self._unheard = 0
+        self._fed, self._latest_start = 0, -np.inf
 
     def feed(self, *inputs: Array) -> Iterator[Piece]:
-        self._unheard += len(inputs[0])
-        self._reception.locked &= self._unheard < 4 * FRAME_SAMPLES
+        self._fed += len(inputs[0])
         return self._place(self._synchronizer.push(inputs[0]))
 
     def finish(self) -> Iterator[Piece]:
@@ -44,7 +43,7 @@ class _FrameFinder(StreamBlock):
             self._reception.snr_db = float(-10 * np.log10(np.median(list(self._noise))))
             self._reception.heard_snr_db = self._reception.snr_db
             self._reception.counter = frame.header.counter
-            self._reception.locked, self._unheard = True, 0
+            self._reception.locked, self._latest_start = True, frame.start
             self._reception.carrier_offset = frame.frequency * self._link_rate
             if placement := self._timeline.place(frame.header, frame.start):
                 # A frame of zeros is all in its header.
@@ -52,6 +51,7 @@ class _FrameFinder(StreamBlock):
                 for listener in self.listeners:
                     listener.append((placement, certain))
                 yield Piece(frame.header.mode.from_symbols(frame.payload))
+        self._reception.locked = bool(self._fed - self._latest_start < 4 * FRAME_SAMPLES)
         self._reception.not_understood = self._synchronizer.not_understood
 
 

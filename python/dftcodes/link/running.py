@@ -6,15 +6,21 @@ from collections.abc import Callable, Iterable
 
 from gnuradio import gr
 
+from .endpoints import FileBlock
 from .reception import Reception
-from .stream_block import StreamBlock
+
+ShowProgress = Callable[[int, int], None]
+"""Takes the samples done, and in all."""
 
 
 class Running:
-    """A started flowgraph, which stops when the `with` block is left."""
+    """A started flowgraph, which stops when the `with` block is left.
 
-    def __init__(self, graph: gr.top_block, watched: Iterable[StreamBlock] = ()) -> None:
-        self._graph, self._watched = graph, list(watched)
+    It holds `blocks`, as a flowgraph does not keep those written in Python alive.
+    """
+
+    def __init__(self, graph: gr.top_block, blocks: Iterable[gr.basic_block]) -> None:
+        self._graph, self._blocks = graph, list(blocks)
         self._ended = threading.Event()
 
     def __enter__(self) -> "Running":
@@ -34,8 +40,8 @@ class Running:
         try:
             while True:
                 ended = self._ended.wait(0.05)
-                for block in self._watched:
-                    if block.error:
+                for block in self._blocks:
+                    if isinstance(block, FileBlock) and block.error:
                         raise block.error
                 if until() or ended:
                     return True

@@ -1,0 +1,122 @@
+"""Runs a receiver from a radio or an IQ file, to a file or the sound card."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from gnuradio import gr
+
+from ..files.iq import IqReader
+from ..files.outputs import Outputs
+from ..files.stream_format import StreamFormat
+from ..radio.devices import RadioSettings, open_radio
+from ..radio.settings import IqFileSettings
+from ..radio.tuning import Tuning
+from .endpoints import ChunkSource, ReceivedFile, SoundCard, reserve_for_samples
+from .receiver import receiver
+from .reception import Reception
+from .running import Running, Watchdog
+from .settings import LinkSettings, SourceSettings
+
+ShowReception = Callable[[Reception, int, int | None], None]
+"""Also takes the IQ samples read and in all, or from a radio the frames received and None."""
+
+# Each call into Python costs as much as thousands of samples, so a recording goes in long pieces.
+_RECORDING_BUFFER = 2**17
+
+
+@dataclass(frozen=True)
+class Received:
+    whole: bool
+    """False if Ctrl-C cut it short."""
+    reception: Reception
+    written: Path | None = None
+    length: int = 0
+    """Of the file, over all channels."""
+
+
+def listen(
+    destination: SourceSettings,
+    link: LinkSettings,
+    radio: RadioSettings | IqFileSettings,
+    timeout: float | None,
+    show: ShowReception,
+) -> Received:
+    """Gives up when no frame has come for `timeout` seconds."""
+    recording = None
+    if isinstance(radio, IqFileSettings):
+        recording = IqReader(radio.path, radio.raw_format)
+    with Outputs(recording.paths if recording else []) as outputs:
+        temporary = destination.path and reserve_for_samples(outputs, destination.path)
+        source, tuning = _open_source(link, radio, recording)
+        listener = make_receiver(tuning)
+        card = destination.card_format
+        sink = (
+            ReceivedFile(temporary, listener.reception())
+            if temporary
+            else SoundCard(destination.sound_card, card, records=False)
+        )
+        graph = gr.top_block()
+        graph.connect(source, listener, sink)
+        watchdog = Watchdog(listener.reception())
+
+        def is_over() -> bool:
+            reception = listener.reception()
+            if recording:
+                show(reception, source.samples_read, recording.length)
+            else:
+                show(reception, reception.frames, None)
+            if reception.formats and not temporary:
+                _check_pitch(reception.formats[0][1], card)
+            if timeout and watchdog.quiet_seconds() > timeout:
+                return True
+            # A file from a radio holds one transmission; a recording is read to its end.
+            return bool(temporary and not recording and sink.is_complete)
+
+        with Running(graph, [source, listener, sink]) as running:
+            whole = running.wait(is_over)
+        check_heard(reception := listener.reception())
+        if not temporary:
+            return Received(whole, reception)
+        length = sink.close()
+        return Received(whole, reception, outputs.commit(partial=not whole)[0], length)
+
+
+def make_receiver(tuning: Tuning, diagnostics: bool = False) -> receiver:
+    return receiver(
+        symbol_rate=tuning.symbol_rate,
+        radio_rate=tuning.radio_rate,
+        offset=tuning.offset,
+        diagnostics=diagnostics,
+    )
+
+
+def check_heard(reception: Reception) -> None:
+    if not reception.frames and reception.not_understood:
+        raise ValueError(f"received {reception.not_understood}: this needs a newer gr-dftcodes")
+    if not reception.frames:
+        raise ValueError("no frames were received: check the frequency, rates, offset and gains")
+
+
+def _open_source(
+    link: LinkSettings, radio: RadioSettings | IqFileSettings, recording: IqReader | None
+) -> tuple[gr.basic_block, Tuning]:
+    if isinstance(radio, RadioSettings):
+        return open_radio(radio, link.symbol_rate(), transmits=False)
+    assert recording
+    tuning = Tuning.checked(
+        link.symbol_rate(recording.symbol_rate),
+        recording.rate if radio.rate is None else radio.rate,
+        (recording.offset or 0.0) if radio.offset is None else radio.offset,
+    )
+    source = ChunkSource(recording.chunks(), np.complex64)
+    source.set_min_output_buffer(0, _RECORDING_BUFFER)
+    return source, tuning
+
+
+def _check_pitch(sent: StreamFormat, card: StreamFormat) -> None:
+    if (sent.sample_rate, sent.channels) != (card.sample_rate, card.channels):
+        raise ValueError(
+            f"to play this, give --sample-rate {sent.sample_rate} --channels {sent.channels}"
+        )

@@ -1,0 +1,69 @@
+"""What is sent, and how. The settings for what carries it are in `radio`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._modem import FRAME_SYMBOLS, frame_capacity
+from ..files.stream_format import StreamFormat
+from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
+from .transmitter import transmitter
+
+# Seconds. A radio can drop the start of a stream while it settles, and its last partial buffer.
+_RADIO_PADDING = 0.25
+
+
+@dataclass(frozen=True)
+class SourceSettings:
+    """Where the samples come from, or at a receiver where they go: a file, else the sound card."""
+
+    path: Path | None = None
+    sound_card: str = ""
+    sample_rate: int = 48000
+    """Of a raw file or the sound card."""
+    channels: int = 1
+    """Of the sound card."""
+
+    @property
+    def card_format(self) -> StreamFormat:
+        return StreamFormat(self.sample_rate, self.channels)
+
+
+@dataclass(frozen=True)
+class LinkSettings:
+    """A receiver needs only the symbol rate: it learns the rest from the air."""
+
+    given_symbol_rate: float | None = None
+    mode: str = "analog"
+    modulation: str = "16qam"
+    bits: int = 8
+
+    def symbol_rate(self, recorded: float | None = None) -> float:
+        """The one given, else the one that a recording says, else the default."""
+        rate = recorded if self.given_symbol_rate is None else self.given_symbol_rate
+        return DEFAULT_SYMBOL_RATE if rate is None else rate
+
+    def frames_for(self, samples: int) -> int:
+        """The last frame is never full, which is how it marks the end."""
+        return samples // self._capacity + 1
+
+    def symbol_rate_for(self, stream: StreamFormat) -> float:
+        """The one that carries `stream` in real time."""
+        return stream.sample_rate * stream.channels * FRAME_SYMBOLS / self._capacity
+
+    def make_transmitter(self, stream: StreamFormat, tuning: Tuning, on_air: bool) -> transmitter:
+        return transmitter(
+            stream.sample_rate,
+            stream.channels,
+            encoding=stream.encoding,
+            mode=self.mode,
+            modulation=self.modulation,
+            bits=self.bits,
+            symbol_rate=tuning.symbol_rate,
+            radio_rate=tuning.radio_rate,
+            offset=tuning.offset,
+            padding=_RADIO_PADDING if on_air else 0.0,
+        )
+
+    @property
+    def _capacity(self) -> int:
+        return frame_capacity(self.mode, self.modulation, self.bits)

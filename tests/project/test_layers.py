@@ -1,0 +1,42 @@
+"""Each layer of the Python package imports only the layers before it."""
+
+import ast
+from importlib.util import resolve_name
+
+import pytest
+from helpers import ROOT
+
+PACKAGE = ROOT / "python/dftcodes"
+LAYERS = ["analysis", "files", "radio", "link", "experiments", "cli"]
+# The pulse's shape is still defined in the Python modem.
+EXEMPT = {("radio/tuning.py", "dftcodes.link.frame")}
+
+
+def imports(layer):
+    """Each file's name, with the module and the full name of everything that it imports."""
+    for path in (PACKAGE / layer).rglob("*.py"):
+        package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                module = ""
+                if isinstance(node, ast.ImportFrom):
+                    module = resolve_name("." * node.level + (node.module or ""), package)
+                for alias in node.names:
+                    name = f"{module}.{alias.name}".lstrip(".").removeprefix("gnuradio.")
+                    yield str(path.relative_to(PACKAGE)), module, name
+
+
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_a_layer_knows_neither_later_layers_nor_the_command_line(layer):
+    later = LAYERS[LAYERS.index(layer) + 1 :]
+    barred = ("argparse.", *(f"dftcodes.{name}." for name in later))
+    found = [
+        (file, name)
+        for file, module, name in imports(layer)
+        if f"{name}.".startswith(barred) and (file, module) not in EXEMPT
+    ]
+    assert not found
