@@ -138,3 +138,12 @@ def test_the_sound_card_plays_what_was_received(folder, monkeypatch):
     played = np.fromfile("played.raw", "<i4")[:15_000] / 2**31
     assert snr_db(sent[:15_000], played) > 50
     assert_refused(command("rx", "--iq", "a.cf32", "--sound-card", "absent"), "sound card")
+
+
+def test_damage_found_while_sending_ends_with_one_line(folder):
+    soundfile.write("in.flac", 0.1 * white(100_000), 48000)
+    with open("in.flac", "r+b") as file:
+        file.seek(100_000)
+        file.write(bytes(5000))
+    assert_refused(call("tx", "in.flac", "--iq", "a.cf32"), "in.flac is damaged")
+    assert sorted(path.name for path in folder.iterdir()) == ["in.flac", "in.wav"]
