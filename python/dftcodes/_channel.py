@@ -1,9 +1,11 @@
 from dataclasses import dataclass
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_samples
 from ._native import NativeChannel
+from ._pickling import restored
 
 _IMPULSE, _ERASURE = 1, 2
 
@@ -33,3 +35,6 @@ class ImpulsiveChannel(NativeChannel):
         sent = as_samples("samples", samples)
         received, marks = (array.reshape(sent.shape) for array in self._transmit(sent))
         return Transmission(received, marks == _IMPULSE, marks == _ERASURE)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restored, (type(self), NativeChannel, (), self._save()), vars(self)

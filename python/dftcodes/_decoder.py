@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -70,8 +71,8 @@ class Decoder:
             erasure_method=erasure_method,
             positions=None if positions is None else whole_numbers("positions", positions),
         )
-        self._latest = self._make()
-        self._by_extra = {0: self._latest}
+        self._by_extra = {0: self._make()}
+        self._latest_extra = 0
 
     @property
     def code(self) -> Code:
@@ -131,8 +132,22 @@ class Decoder:
         )
         return positions.reshape(*samples.shape[:-1], count)
 
+    def __getstate__(self) -> dict[str, Any]:
+        learnt = {count: native._save() for count, native in self._by_extra.items()}
+        return vars(self) | {"_by_extra": learnt}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._by_extra = {count: self._make(extra=count) for count in state["_by_extra"]}
+        for count, learnt in state["_by_extra"].items():
+            self._by_extra[count]._restore(learnt)
+
+    @property
+    def _latest(self) -> NativeDecoder:
+        return self._by_extra[self._latest_extra]
+
     def _with_extra(self, count: int) -> NativeDecoder:
         if count not in self._by_extra:
             self._by_extra[count] = self._make(extra=count)
-        self._latest = native = self._by_extra[count]
-        return native
+        self._latest_extra = count
+        return self._by_extra[count]

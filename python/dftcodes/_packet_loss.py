@@ -1,8 +1,11 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_samples
 from ._native import NativePacketLoss
+from ._pickling import restored
 
 
 class PacketLoss(NativePacketLoss):
@@ -17,3 +20,6 @@ class PacketLoss(NativePacketLoss):
         received = as_samples("samples", samples).copy()
         received[self._draw(received.size).view(bool).reshape(received.shape)] = np.nan
         return received
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restored, (type(self), NativePacketLoss, (0,), self._save()), vars(self)

@@ -1,8 +1,11 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_samples, whole_number
 from ._native import NativeQuantizer
+from ._pickling import restored
 
 
 class Quantizer(NativeQuantizer):
@@ -34,6 +37,13 @@ class Quantizer(NativeQuantizer):
         if not np.array_equal(narrowed, array):
             raise ValueError(f"indices must be between -1 and {2**self.bits - 1}")
         return self._values(narrowed.ravel()).reshape(array.shape)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (
+            restored,
+            (type(self), NativeQuantizer, (self.bits, self.step), self.overloads),
+            vars(self),
+        )
 
     def __repr__(self) -> str:
         return f"Quantizer({self.bits}, {self.step})"

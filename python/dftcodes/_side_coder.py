@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,8 @@ from ._code import Code
 from ._decoder import Decoded
 from ._native import Binning, DecoderOptions, SideDecoder, SideOptions, Statistics
 from ._quantizer import Quantizer
+
+_Arguments = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -24,9 +27,23 @@ class Recovered(Decoded):
 class SideCoder:
     """What the two schemes share."""
 
-    def __init__(self, binning: Binning, options: DecoderOptions, side: SideOptions) -> None:
-        self._binning, self._options, self._side = binning, options, side
-        self._decoder = SideDecoder(binning, options, side)
+    def __init__(self, binning: _Arguments, options: _Arguments, side: _Arguments) -> None:
+        self._arguments = binning, options, side
+        self._binning = Binning(*binning)
+        self._options, self._side = DecoderOptions(*options), SideOptions(*side)
+        self._decoder = SideDecoder(self._binning, self._options, self._side)
+
+    def __getstate__(self) -> _Arguments:
+        natives = Binning | DecoderOptions | SideOptions | SideDecoder
+        plain = {name: each for name, each in vars(self).items() if not isinstance(each, natives)}
+        return plain, self.overloads, self._decoder._save()
+
+    def __setstate__(self, state: _Arguments) -> None:
+        plain, overloads, learnt = state
+        vars(self).update(plain)
+        SideCoder.__init__(self, *self._arguments)
+        self._binning.overloads = overloads
+        self._decoder._restore(learnt)
 
     @property
     def overloads(self) -> int:
@@ -90,14 +107,12 @@ class SideCoder:
         )
 
 
-def _binning(code: Code, quantizer: Quantizer, scheme: str, punctured: Iterable[int]) -> Binning:
+def _binning(code: Code, quantizer: Quantizer, scheme: str, punctured: Iterable[int]) -> _Arguments:
     if not isinstance(code, Code) or not isinstance(quantizer, Quantizer):
         raise TypeError(
             "this needs a Code and a Quantizer, such as Code(10, 5), Quantizer(6, 0.03)"
         )
-    return Binning(
-        code, scheme, quantizer.bits, quantizer.step, whole_numbers("punctured", punctured)
-    )
+    return code, scheme, quantizer.bits, quantizer.step, whole_numbers("punctured", punctured)
 
 
 class SyndromeCoder(SideCoder):
@@ -122,10 +137,8 @@ class SyndromeCoder(SideCoder):
     ) -> None:
         super().__init__(
             _binning(code, quantizer, "syndrome", ()),
-            DecoderOptions(
-                method, noise_variance, impulse_variance, impulse_rate, count_rule, false_alarm
-            ),
-            SideOptions(None, whole_number("max_extra", max_extra)),
+            (method, noise_variance, impulse_variance, impulse_rate, count_rule, false_alarm),
+            (None, whole_number("max_extra", max_extra)),
         )
 
     def exchange(self, x: ArrayLike, side: ArrayLike, erased: ArrayLike | None = None) -> Recovered:
@@ -158,8 +171,6 @@ class ParityCoder(SideCoder):
     ) -> None:
         super().__init__(
             _binning(code, quantizer, "parity", punctured),
-            DecoderOptions(
-                method, noise_variance, impulse_variance, impulse_rate, count_rule, false_alarm
-            ),
-            SideOptions(channel_noise, 0),
+            (method, noise_variance, impulse_variance, impulse_rate, count_rule, false_alarm),
+            (channel_noise, 0),
         )

@@ -43,6 +43,7 @@ public:
     //! How many extra syndrome samples a word can be asked for.
     int max_extra() const;
     uint64_t overloads() const;
+    void set_overloads(uint64_t count);
 
     //! A word with NaN or infinity in it gives NaN.
     void encode(const double* source, size_t words, double* sent);

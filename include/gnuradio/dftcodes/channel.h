@@ -48,6 +48,14 @@ public:
     void set_burst_length(int length);
     void set_erasure_rate(double rate);
 
+    //! Goes back to the start of its random numbers, and keeps the values from setters.
+    void reset();
+    //! Takes the next sample as the first of a word, for `errors_per_word`.
+    void realign();
+    //! Its options and random state, for another of the same release to go on from.
+    std::string save() const;
+    void restore(const std::string& saved);
+
 private:
     class state;
     std::unique_ptr<state> d_state;

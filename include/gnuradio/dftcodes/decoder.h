@@ -89,6 +89,9 @@ public:
 
     //! Forgets what was learnt, and keeps the options and the values from setters. It allocates.
     void reset();
+    //! What was learnt, for a decoder of the same code, options and release to go on from.
+    std::string save() const;
+    void restore(const std::string& saved);
 
 private:
     struct state;

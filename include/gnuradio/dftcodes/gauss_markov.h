@@ -13,6 +13,8 @@ public:
     //! T is float or double. Call it from one thread at a time.
     template <class T>
     void generate(size_t count, T* out);
+    //! Goes back to its first sample.
+    void reset();
 
 private:
     impulsive_channel d_noise;

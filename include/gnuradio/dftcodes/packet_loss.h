@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 
 namespace gr::dftcodes {
 
@@ -28,6 +29,14 @@ public:
     //! Writes 1 for each of the next samples that is lost, and 0 for the others.
     void draw(size_t count, uint8_t* lost);
     void set_loss_rate(double rate);
+
+    //! Goes back to the start of its random numbers, and keeps the values from setters.
+    void reset();
+    //! Takes the next sample as the first of a packet, and of a column.
+    void realign();
+    //! Its options and random state, for another of the same release to go on from.
+    std::string save() const;
+    void restore(const std::string& saved);
 
 private:
     struct state;

@@ -25,6 +25,7 @@ public:
     double step() const { return d_step; }
     //! How many values have fallen outside the range so far.
     uint64_t overloads() const { return d_overloads; }
+    void set_overloads(uint64_t count) { d_overloads = count; }
 
     //! T is float or double. Either output may be null.
     template <class T>

@@ -58,6 +58,11 @@ public:
     //! False while the side information says next to nothing of the source, as when it is shifted.
     bool side_helps() const;
 
+    // As those of `decoder`.
+    void reset();
+    std::string save() const;
+    void restore(const std::string& saved);
+
 private:
     struct state;
     std::unique_ptr<state> d_state;

@@ -52,6 +52,8 @@ public:
 
     //! k samples in, and one column out. It does not allocate.
     void encode(const std::complex<double>* samples, std::complex<double>* column);
+    //! Begins another stream.
+    void restart();
 
 private:
     tandem_code::sptr d_code;
@@ -101,6 +103,11 @@ public:
                 const tandem_output& out);
     //! The same for a column past the stream's end.
     void flush(const tandem_output& out);
+
+    //! Begins another stream, and keeps what was learnt of the noise. It does not allocate.
+    void restart();
+    //! Begins another stream, as a new decoder would.
+    void reset();
 
 private:
     struct state;

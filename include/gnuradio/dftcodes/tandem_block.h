@@ -6,7 +6,8 @@
 
 namespace gr::dftcodes {
 
-//! Turns each k samples into a column of n complex ones, and ends with the filter's tail.
+//! Turns each k samples into a column of n complex ones. The stream, and each tagged packet, ends
+//! with the filter's tail.
 template <class T>
 class DFTCODES_API tandem_encoder_block : virtual public gr::block
 {
@@ -18,6 +19,8 @@ public:
 
 /*!
  * \brief Turns each column into k samples, which with their tags are `delay()` samples late.
+ *
+ * A tagged packet is decoded on its own, and is not late.
  *
  * An optional second input is a byte for each sample, not zero where it is erased. An optional
  * second output is a byte for each k samples: whether they are reliable.

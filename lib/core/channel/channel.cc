@@ -1,5 +1,6 @@
 #include <gnuradio/dftcodes/channel.h>
 
+#include "core/numeric/archive.h"
 #include "core/numeric/checks.h"
 #include "core/numeric/random.h"
 #include "core/numeric/scalar.h"
@@ -78,15 +79,56 @@ private:
     int d_left = 0;
 };
 
+// Each effect has its own stream, so that changing one leaves the others as they were.
+struct channel_draws {
+    explicit channel_draws(random_bits seeds)
+        : noise(seeds.next()), sizes(seeds.next()), impulses(seeds.next()), erasures(seeds.next()),
+          positions(seeds.next())
+    {
+    }
+
+    void configure(const channel_options& options)
+    {
+        impulses.configure(options.impulse_rate, options.burst_length);
+        erasures.configure(options.erasure_rate, 1);
+    }
+
+    random_normals noise;
+    random_normals sizes;
+    burst_process impulses;
+    burst_process erasures;
+    random_bits positions;
+    int samples_left = 0; //!< of the word under way
+    int errors_left = 0;
+};
+
 class impulsive_channel::state
 {
 public:
-    // Each effect has its own stream, so that changing one leaves the others as they were.
-    state(const channel_options& options, random_bits seeds)
-        : d_options(options), d_noise(seeds.next()), d_sizes(seeds.next()),
-          d_impulses(seeds.next()), d_erasures(seeds.next()), d_word_random(seeds.next())
+    explicit state(const channel_options& options)
+        : d_options(options), d_draws(random_bits(options.seed))
     {
         change([](channel_options&) {});
+    }
+
+    void reset()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_draws = channel_draws(random_bits(d_options.seed));
+        d_draws.configure(d_options);
+    }
+
+    void realign()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_draws.samples_left = 0;
+    }
+
+    void visit(archive& fields)
+    {
+        const std::lock_guard lock(d_mutex);
+        auto& [noise, impulse, rate, burst, seed, shape, errors, length, erasures] = d_options;
+        fields(noise, impulse, rate, burst, seed, shape, errors, length, erasures, d_draws);
     }
 
     template <class Edit>
@@ -97,8 +139,7 @@ public:
         edit(edited);
         check(edited);
         d_options = edited;
-        d_impulses.configure(d_options.impulse_rate, d_options.burst_length);
-        d_erasures.configure(d_options.erasure_rate, 1);
+        d_draws.configure(d_options);
     }
 
     template <class T>
@@ -119,9 +160,9 @@ public:
         if (d_options.errors_per_word)
             hit_each_word(count, hit);
         else
-            d_impulses.advance(count, hit);
+            d_draws.impulses.advance(count, hit);
 
-        d_erasures.advance(count, [&](size_t i) {
+        d_draws.erasures.advance(count, [&](size_t i) {
             std::fill_n(as_parts(out + i), parts<T>, NAN);
             if (marks)
                 marks[i] = erasure;
@@ -134,7 +175,7 @@ private:
     {
         for (size_t done = 0; done < count;) {
             size_t size = count - done;
-            const float* normals = d_noise.take(size);
+            const float* normals = d_draws.noise.take(size);
             for (size_t i = 0; i < size; ++i)
                 out[done + i] = in[done + i] + deviation * normals[i];
             done += size;
@@ -146,7 +187,7 @@ private:
     {
         S value{};
         for (int i = 0; i < parts<S>; ++i)
-            as_parts(&value)[i] = d_sizes.next();
+            as_parts(&value)[i] = d_draws.sizes.next();
         if (!fixed)
             return value * std::sqrt(d_options.impulse_variance / parts<S>);
         const S direction = value == S{} ? S(1) : value / std::abs(value);
@@ -158,12 +199,12 @@ private:
     void hit_each_word(size_t count, Hit hit)
     {
         for (size_t i = 0; i < count; ++i) {
-            if (d_samples_left == 0) {
-                d_samples_left = *d_options.word_length;
-                d_errors_left = *d_options.errors_per_word;
+            if (d_draws.samples_left == 0) {
+                d_draws.samples_left = *d_options.word_length;
+                d_draws.errors_left = *d_options.errors_per_word;
             }
-            if (d_word_random.below(d_samples_left--) < d_errors_left) {
-                --d_errors_left;
+            if (d_draws.positions.below(d_draws.samples_left--) < d_draws.errors_left) {
+                --d_draws.errors_left;
                 hit(i);
             }
         }
@@ -171,17 +212,11 @@ private:
 
     std::mutex d_mutex;
     channel_options d_options;
-    random_normals d_noise;
-    random_normals d_sizes;
-    burst_process d_impulses;
-    burst_process d_erasures;
-    random_bits d_word_random;
-    int d_samples_left = 0;
-    int d_errors_left = 0;
+    channel_draws d_draws;
 };
 
 impulsive_channel::impulsive_channel(const channel_options& options)
-    : d_state(std::make_unique<state>(options, random_bits(options.seed)))
+    : d_state(std::make_unique<state>(options))
 {
 }
 
@@ -216,6 +251,19 @@ void impulsive_channel::set_burst_length(int length)
 void impulsive_channel::set_erasure_rate(double rate)
 {
     d_state->change([=](channel_options& options) { options.erasure_rate = rate; });
+}
+
+void impulsive_channel::reset() { d_state->reset(); }
+void impulsive_channel::realign() { d_state->realign(); }
+
+std::string impulsive_channel::save() const
+{
+    return archive::save([&](archive& fields) { d_state->visit(fields); });
+}
+
+void impulsive_channel::restore(const std::string& saved)
+{
+    archive::restore(saved, [&](archive& fields) { d_state->visit(fields); });
 }
 
 using cfloat = std::complex<float>;

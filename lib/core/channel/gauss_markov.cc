@@ -30,6 +30,13 @@ void gauss_markov::generate(size_t count, T* out)
         out[i] = T(d_last = d_correlation * d_last + d_drive * out[i]);
 }
 
+void gauss_markov::reset()
+{
+    d_noise.reset();
+    d_drive = 1;
+    d_last = 0;
+}
+
 template void gauss_markov::generate(size_t, float*);
 template void gauss_markov::generate(size_t, double*);
 

@@ -1,5 +1,6 @@
 #include <gnuradio/dftcodes/packet_loss.h>
 
+#include "core/numeric/archive.h"
 #include "core/numeric/checks.h"
 #include "core/numeric/random.h"
 
@@ -14,7 +15,26 @@ struct packet_loss::state {
         core::check_range("rows", options.rows.value_or(1), 1, 1 << 16);
         check_rate(options.loss_rate);
         lost.resize(options.rows.value_or(1));
+        reset();
+    }
+
+    void reset()
+    {
+        random = core::random_bits(options.seed);
         is_bad = random.uniform() <= options.loss_rate;
+        realign();
+    }
+
+    void realign()
+    {
+        row = 0;
+        columns_left = 0;
+    }
+
+    void visit(core::archive& fields)
+    {
+        const std::lock_guard lock(mutex);
+        fields(options, random, lost, is_bad, row, columns_left);
     }
 
     void check_rate(double rate) const
@@ -70,6 +90,28 @@ void packet_loss::set_loss_rate(double rate)
     const std::lock_guard lock(d_state->mutex);
     d_state->check_rate(rate);
     d_state->options.loss_rate = rate;
+}
+
+void packet_loss::reset()
+{
+    const std::lock_guard lock(d_state->mutex);
+    d_state->reset();
+}
+
+void packet_loss::realign()
+{
+    const std::lock_guard lock(d_state->mutex);
+    d_state->realign();
+}
+
+std::string packet_loss::save() const
+{
+    return core::archive::save([&](core::archive& fields) { d_state->visit(fields); });
+}
+
+void packet_loss::restore(const std::string& saved)
+{
+    core::archive::restore(saved, [&](core::archive& fields) { d_state->visit(fields); });
 }
 
 } // namespace gr::dftcodes

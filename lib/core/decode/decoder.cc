@@ -79,6 +79,11 @@ struct decoder::state {
         return real ? action(*real) : action(*complex);
     }
 
+    void visit_learnt(archive& fields)
+    {
+        with_pipeline([&](auto& pipeline) { pipeline.visit_learnt(fields); });
+    }
+
     void set(std::optional<double> decoder_options::* statistic, std::optional<double> value)
     {
         const std::lock_guard lock(mutex);
@@ -168,6 +173,16 @@ void decoder::reset()
 {
     const std::lock_guard lock(d_state->mutex);
     d_state->make_pipeline();
+}
+
+std::string decoder::save() const
+{
+    return archive::save([&](archive& fields) { d_state->visit_learnt(fields); });
+}
+
+void decoder::restore(const std::string& saved)
+{
+    archive::restore(saved, [&](archive& fields) { d_state->visit_learnt(fields); });
 }
 
 template void decoder::decode(const decoder_buffers<float>&, size_t, int);

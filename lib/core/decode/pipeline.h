@@ -27,6 +27,12 @@ public:
     estimator<S>& method() { return d_decoders[0].method(); }
     belief believed() const { return d_learner.believed(d_options); }
 
+    void visit_learnt(archive& fields)
+    {
+        fields(d_decoded);
+        d_learner.visit_learnt(fields);
+    }
+
 private:
     struct batch_lessons {
         std::array<lesson, simd::batch> lessons;

@@ -27,10 +27,12 @@ public:
         while (d_mask < at_least)
             d_mask = 2 * d_mask + 1;
         const size_t n = code.n;
-        d_columns.assign(d_mask + 1, {std::vector<cplx>(n), std::vector<cplx>(code.bands),
-                                      std::vector<uint8_t>(n), std::vector<uint8_t>(n),
-                                      std::vector<double>(n)});
+        d_blank = {std::vector<cplx>(n), std::vector<cplx>(code.bands), std::vector<uint8_t>(n),
+                   std::vector<uint8_t>(n), std::vector<double>(n)};
+        d_columns.assign(d_mask + 1, d_blank);
     }
+
+    void clear() { std::fill(d_columns.begin(), d_columns.end(), d_blank); }
 
     column& operator[](int64_t number) { return d_columns[number & d_mask]; }
 
@@ -52,6 +54,7 @@ public:
 private:
     const tandem_code::tables& d_code;
     int64_t d_mask = 1;
+    column d_blank;
     std::vector<column> d_columns;
 };
 

@@ -99,4 +99,10 @@ void tandem_encoder::encode(const cplx* samples, cplx* column)
     std::for_each(samples + 1, samples + code.k, push);
 }
 
+void tandem_encoder::restart()
+{
+    std::fill(d_history.begin(), d_history.end(), 0.0);
+    d_count = 0;
+}
+
 } // namespace gr::dftcodes

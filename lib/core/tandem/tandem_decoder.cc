@@ -23,6 +23,8 @@ static std::unique_ptr<column_repair> make_repair(const tandem_code::sptr& code,
 }
 
 struct tandem_decoder::state {
+    static constexpr int64_t long_ago = INT32_MIN;
+
     state(tandem_code::sptr shared, const tandem_options& given)
         : repair(make_repair(shared, given)), owner(std::move(shared)), code(owner->internals()),
           options(given), ahead(repair->reach()), ring(code, 2 * ahead + 2 * code.span + 4),
@@ -35,6 +37,16 @@ struct tandem_decoder::state {
         columns.emplace(
             std::make_shared<dftcodes::code>(code.n, code.bands, "complex", parity),
             decoder_options{options.impulses.value_or("linear"), options.noise_variance});
+    }
+
+    void restart(double noise)
+    {
+        ring.clear();
+        ring[-1].noise = noise;
+        std::fill(sums.begin(), sums.end(), 0.0);
+        taken = 0;
+        failed = latest_doubt = long_ago;
+        latest_power = 0;
     }
 
     void take(const cplx* samples, const uint8_t* erased)
@@ -138,8 +150,8 @@ struct tandem_decoder::state {
     std::optional<decoder> columns;
     std::vector<cplx> sums, message, errors;
     int64_t taken = 0;
-    int64_t failed = INT32_MIN;
-    int64_t latest_doubt = INT32_MIN;
+    int64_t failed = long_ago;
+    int64_t latest_doubt = long_ago;
     double latest_power = 0;
 };
 
@@ -164,5 +176,14 @@ void tandem_decoder::decode(const cplx* column, const uint8_t* erased, const tan
 }
 
 void tandem_decoder::flush(const tandem_output& out) { decode(nullptr, nullptr, out); }
+
+void tandem_decoder::restart() { d_state->restart(d_state->ring[d_state->taken - 1].noise); }
+
+void tandem_decoder::reset()
+{
+    d_state->restart(0);
+    if (d_state->columns)
+        d_state->columns->reset();
+}
 
 } // namespace gr::dftcodes

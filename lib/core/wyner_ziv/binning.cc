@@ -82,6 +82,7 @@ int binning::sent_bits() const { return sent_length() * d_tables->quantize.bits(
 int binning::packed_length() const { return (sent_bits() + 7) / 8; }
 int binning::max_extra() const { return int(d_tables->first_rows.size()) - 1; }
 uint64_t binning::overloads() const { return d_tables->quantize.overloads(); }
+void binning::set_overloads(uint64_t count) { d_tables->quantize.set_overloads(count); }
 
 void binning::encode(const double* source, size_t words, double* sent)
 {

@@ -1,6 +1,7 @@
 #include <gnuradio/dftcodes/side_decoder.h>
 
 #include "core/decode/bayes/learner.h"
+#include "core/numeric/archive.h"
 #include "core/numeric/checks.h"
 #include "virtual_channel.h"
 
@@ -118,6 +119,19 @@ struct side_decoder::state {
         decode(word, 1, extra, count);
     }
 
+    void visit(archive& fields)
+    {
+        const std::lock_guard lock(mutex);
+        for (const auto& each : decoders) {
+            std::string learnt = each->save();
+            fields(learnt);
+            each->restore(learnt);
+        }
+        bool helped = helps;
+        fields(sent_power, helped);
+        helps = helped;
+    }
+
     std::mutex mutex;
     dftcodes::binning::sptr binning;
     const dftcodes::binning::tables& tables;
@@ -200,6 +214,25 @@ double side_decoder::threshold() const
 {
     const decoder& first = *d_state->decoders[0];
     return first.unit_threshold() * first.statistics().noise_variance;
+}
+
+void side_decoder::reset()
+{
+    const std::lock_guard lock(d_state->mutex);
+    for (const auto& each : d_state->decoders)
+        each->reset();
+    d_state->sent_power.restart(0, 0);
+    d_state->helps = true;
+}
+
+std::string side_decoder::save() const
+{
+    return archive::save([&](archive& fields) { d_state->visit(fields); });
+}
+
+void side_decoder::restore(const std::string& saved)
+{
+    archive::restore(saved, [&](archive& fields) { d_state->visit(fields); });
 }
 
 } // namespace gr::dftcodes

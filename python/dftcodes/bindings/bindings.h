@@ -48,3 +48,12 @@ void for_each_sample_type(Bind bind)
     bind(std::complex<float>{});
     bind(std::complex<double>{});
 }
+
+//! The pair through which Python pickles an object.
+template <class Bound>
+void bind_state(Bound& bound)
+{
+    using self = typename Bound::type;
+    bound.def("_save", [](const self& saved) { return py::bytes(saved.save()); })
+        .def("_restore", &self::restore);
+}

@@ -31,7 +31,7 @@ void bind_binning(py::module_& module)
         .def_property_readonly("sent_length", sent)
         .def_property_readonly("packed_length", packed)
         .def_property_readonly("sent_bits", &binning::sent_bits)
-        .def_property_readonly("overloads", &binning::overloads)
+        .def_property("overloads", &binning::overloads, &binning::set_overloads)
         .def("encode", word_by_word<double, double>(&binning::encode, source, sent))
         .def("pack", word_by_word<double, uint8_t>(&binning::pack, sent, packed))
         .def("unpack", word_by_word<uint8_t, double>(&binning::unpack, packed, sent));

@@ -21,6 +21,7 @@ void bind_channel(py::module_& module)
     py::class_<impulsive_channel> bound(module, "NativeChannel");
     bind_channel_options(
         bound, [](const channel_options& options) { return new impulsive_channel(options); });
+    bind_state(bound);
     for_each_sample_type([&](auto sample) {
         bound.def("_transmit", &transmit<decltype(sample)>, "samples"_a.noconvert());
     });

@@ -40,6 +40,14 @@ void bind_decoder(py::module_& module)
     module.def("decoder_methods", &decoder_methods, "The names that a decoder's method takes.");
 
     py::class_<statistics>(module, "Statistics", "What a decoder believes about its input.")
+        .def(py::init<double, double, double>(), "noise_variance"_a, "impulse_variance"_a,
+             "impulse_rate"_a)
+        .def("__reduce__",
+             [](const statistics& self) {
+                 return py::make_tuple(
+                     py::type::of<statistics>(),
+                     py::make_tuple(self.noise_variance, self.impulse_variance, self.impulse_rate));
+             })
         .def_readonly("noise_variance", &statistics::noise_variance)
         .def_readonly("impulse_variance", &statistics::impulse_variance)
         .def_readonly("impulse_rate", &statistics::impulse_rate)
@@ -54,6 +62,7 @@ void bind_decoder(py::module_& module)
         return new decoder(code, options);
     });
     bound.def("locate", &locate).def("unit_threshold", &decoder::unit_threshold, without_gil());
+    bind_state(bound);
     for_each_sample_type([&](auto sample) {
         bound.def("decode", &decode<decltype(sample)>, "received"_a.noconvert(), "erased"_a,
                   "extra"_a, "threads"_a);

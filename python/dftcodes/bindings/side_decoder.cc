@@ -40,8 +40,9 @@ void bind_side_decoder(py::module_& module)
     py::class_<decoder_options>(module, "DecoderOptions")
         .def(py::init<std::string, statistic, statistic, statistic, std::string, double>());
     py::class_<side_options>(module, "SideOptions").def(py::init<statistic, int>());
-    py::class_<side_decoder>(module, "SideDecoder")
-        .def(py::init<binning::sptr, const decoder_options&, const side_options&>())
+    py::class_<side_decoder> bound(module, "SideDecoder");
+    bind_state(bound);
+    bound.def(py::init<binning::sptr, const decoder_options&, const side_options&>())
         .def("decode", &decode_with_side)
         .def("statistics", &side_decoder::statistics, without_gil())
         .def("threshold", &side_decoder::threshold, without_gil());

@@ -21,7 +21,7 @@ static void bind_tandem_classes(py::module_& module, const char* encoder_name,
              "start_tag"_a = word_tags{}.start);
     py::class_<decoder, gr::block, gr::basic_block, std::shared_ptr<decoder>> bound(
         module, decoder_name, py::multiple_inheritance(),
-        "Repairs columns, and gives the source delay() samples late.");
+        "Repairs columns, and gives the source delay() samples late, but packets on time.");
     bind_tandem_options<key, key>(
         bound,
         [](tandem_code::sptr code, const tandem_options& options, key length, key start) {

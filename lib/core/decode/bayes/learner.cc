@@ -35,6 +35,20 @@ learner<S>::learner(const check_space& space, bayes_estimator<S>& bayes)
 }
 
 template <class S>
+void learner<S>::visit_learnt(archive& fields)
+{
+    fields(d_published, d_remembered, d_observed, d_last_refit, d_patience, d_surprise, d_noise,
+           d_recent_noise, d_impulse, d_rate, d_signal, d_failures, d_dense, d_check_power,
+           d_check_squared_power);
+    for (int i = 0; i < memory(); ++i) {
+        word<S>& recent = d_recent[i];
+        fields(recent.erased_count, recent.energy, recent.check_energy, recent.epsilon);
+        fields.items(recent.samples, d_space.n);
+        fields.items(recent.erased, d_space.n);
+    }
+}
+
+template <class S>
 belief learner<S>::averages() const
 {
     const double signal = d_signal.weight() > 0 ? std::max(d_signal.value(), 1e-300) : 0;

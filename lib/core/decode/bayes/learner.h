@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bayes_estimator.h"
+#include "core/numeric/archive.h"
 #include "lesson.h"
 
 namespace gr::dftcodes::core {
@@ -71,6 +72,9 @@ public:
     belief believed(const decoder_options& given) const { return completed(d_published, given); }
     //! Whether what was learnt as strong noise may be impulses too dense to find.
     bool noise_is_suspect() const;
+
+    //! Saves or restores all that later words depend on.
+    void visit_learnt(archive& fields);
 
 private:
     struct trial {
