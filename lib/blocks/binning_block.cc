@@ -54,6 +54,13 @@ public:
     }
 
 private:
+    void begin_run() override
+    {
+        word_block::begin_run();
+        d_bits = 0;
+        d_last_use = {};
+    }
+
     void process(const run& words) override
     {
         const auto* in = static_cast<const float*>(words.in[0]);

@@ -8,7 +8,7 @@ namespace {
 using namespace blocks;
 
 template <class T>
-class channel_impl : public channel_block<T>
+class channel_impl : public channel_block<T>, public restartable_sync
 {
 public:
     explicit channel_impl(const channel_options& options)
@@ -32,6 +32,9 @@ public:
     void set_erasure_rate(double rate) override { d_channel.set_erasure_rate(rate); }
 
 private:
+    void begin_run() override { d_channel.reset(); }
+    void resume() override { d_channel.realign(); }
+
     impulsive_channel d_channel;
 };
 

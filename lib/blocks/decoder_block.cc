@@ -50,6 +50,14 @@ public:
     void set_impulse_rate(std::optional<double> rate) override { d_decoder.set_impulse_rate(rate); }
 
 private:
+    void begin_run() override
+    {
+        word_block::begin_run();
+        d_decoder.reset();
+    }
+
+    void forget_position() override { d_tagged_end = d_carried_end = 0; }
+
     bool accept(const gr::tag_t& tag, int offset) override
     {
         if (tag.key != d_erasure_key)

@@ -2,10 +2,12 @@
 
 #include <gnuradio/dftcodes/gauss_markov.h>
 
+#include "restartable.h"
+
 namespace gr::dftcodes {
 namespace {
 
-class gauss_markov_impl : public gauss_markov_source_f
+class gauss_markov_impl : public gauss_markov_source_f, public blocks::restartable_sync
 {
 public:
     gauss_markov_impl(double correlation, double variance, uint64_t seed)
@@ -22,6 +24,8 @@ public:
     }
 
 private:
+    void begin_run() override { d_process.reset(); }
+
     gauss_markov d_process;
 };
 

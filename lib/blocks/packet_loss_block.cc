@@ -8,7 +8,7 @@ namespace {
 using namespace blocks;
 
 template <class T>
-class packet_loss_impl : public packet_loss_block<T>
+class packet_loss_impl : public packet_loss_block<T>, public restartable_sync
 {
 public:
     explicit packet_loss_impl(const packet_loss_options& options)
@@ -31,6 +31,9 @@ public:
     void set_loss_rate(double rate) override { d_loss.set_loss_rate(rate); }
 
 private:
+    void begin_run() override { d_loss.reset(); }
+    void resume() override { d_loss.realign(); }
+
     packet_loss d_loss;
     std::array<uint8_t, 8192> d_lost;
 };

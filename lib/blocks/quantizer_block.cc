@@ -11,7 +11,7 @@ namespace {
 using namespace blocks;
 
 template <class T>
-class quantizer_impl : public quantizer_block<T>
+class quantizer_impl : public quantizer_block<T>, public restartable_sync
 {
 public:
     static constexpr int parts = sizeof(T) / sizeof(float);
@@ -35,25 +35,30 @@ public:
     uint64_t overloads() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_earlier_overloads + d_quantizer->overloads();
+        return d_quantizer->overloads();
     }
 
     void set_bits(int bits) override { replace(bits, {}); }
     void set_step(double step) override { replace({}, step); }
 
 private:
+    void begin_run() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_quantizer->set_overloads(0);
+    }
+
     void replace(std::optional<int> bits, std::optional<double> step)
     {
         const std::lock_guard lock(d_mutex);
         auto next = std::make_unique<quantizer>(bits.value_or(d_quantizer->bits()),
                                                 step.value_or(d_quantizer->step()));
-        d_earlier_overloads += d_quantizer->overloads();
+        next->set_overloads(d_quantizer->overloads());
         d_quantizer = std::move(next);
     }
 
     mutable std::mutex d_mutex;
     std::unique_ptr<quantizer> d_quantizer;
-    uint64_t d_earlier_overloads = 0;
 };
 
 } // namespace

@@ -2,6 +2,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
+#include <gnuradio/sync_block.h>
 
 namespace gr::dftcodes::blocks {
 
@@ -11,17 +12,18 @@ namespace gr::dftcodes::blocks {
  * A flowgraph's start() gives each block new buffers, and its unlock() keeps them. Both empty the
  * buffers, drop their tags, and count items from 0 again, so no offset may outlive either.
  */
-class restartable : virtual public gr::block
+template <class Block>
+class restartable_as : virtual public Block
 {
 public:
     bool start() final
     {
-        if (d_started_with.lock() == detail())
+        if (d_started_with.lock() == this->detail())
             resume();
         else
             begin_run();
-        d_started_with = detail();
-        return gr::block::start();
+        d_started_with = this->detail();
+        return Block::start();
     }
 
 protected:
@@ -33,5 +35,8 @@ protected:
 private:
     std::weak_ptr<gr::block_detail> d_started_with;
 };
+
+using restartable = restartable_as<gr::block>;
+using restartable_sync = restartable_as<gr::sync_block>;
 
 } // namespace gr::dftcodes::blocks

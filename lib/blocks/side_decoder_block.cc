@@ -69,6 +69,18 @@ private:
         clock::time_point deadline;
     };
 
+    void begin_run() override
+    {
+        word_block::begin_run();
+        d_decoder.reset();
+        d_unhelped = 0;
+        const std::lock_guard lock(d_problem_mutex);
+        d_problem.clear();
+    }
+
+    // The words that waited are gone with the buffers. Late answers find no word, and are dropped.
+    void forget_position() override { d_decoded = 0; }
+
     size_t place(uint64_t word) const { return word % d_slots.size(); }
 
     side_buffers buffers(uint64_t word)

@@ -14,6 +14,9 @@ const tandem_code& present(const tandem_code::sptr& code)
     return *code;
 }
 
+//! Those that the filter's tail adds to a packet.
+int tail_columns(const tandem_code& code) { return int(code.columns_for(code.k())) - 1; }
+
 template <class T>
 class tandem_encoder_impl : public tandem_encoder_block<T>, public word_block
 {
@@ -25,9 +28,16 @@ public:
                      tags),
           d_code(code), d_encoder(code), d_samples(code->k()), d_column(code->n())
     {
+        set_packet_margins(0, tail_columns(*code));
     }
 
 private:
+    void begin_stretch() override
+    {
+        d_encoder.restart();
+        d_columns = 0;
+    }
+
     void process(const run& words) override
     {
         const auto* in = static_cast<const T*>(words.in[0]);
@@ -37,15 +47,17 @@ private:
             d_encoder.encode(d_samples.data(), d_column.data());
             out = std::copy(d_column.begin(), d_column.end(), out);
         }
-        d_length = words_done() * d_samples.size() + words.samples;
+        d_length = d_columns * d_samples.size() + words.samples;
+        d_columns += words.words;
     }
 
-    uint64_t closing_words() override { return d_code->columns_for(d_length) - words_done(); }
+    uint64_t closing_words() override { return d_code->columns_for(d_length) - d_columns; }
 
     tandem_code::sptr d_code;
     tandem_encoder d_encoder;
     std::vector<gr_complexd> d_samples, d_column;
-    uint64_t d_length = 0;
+    uint64_t d_length = 0; //!< of this stretch
+    uint64_t d_columns = 0;
 };
 
 template <class T>
@@ -65,17 +77,29 @@ public:
                         const word_tags& tags)
         : gr::block("tandem_decoder", signature(inputs(present(code)), 1),
                     signature(outputs(present(code)), 1)),
-          word_block(inputs(*code), outputs(*code), tags), d_decoder(code, options),
-          d_samples(code->k()), d_column(code->n())
+          word_block(inputs(*code), outputs(*code), tags), d_decoder(code, options), d_k(code->k()),
+          d_samples(2 * d_k), d_column(code->n())
     {
         delay_tags(d_decoder.delay());
+        const int lead = d_decoder.look_ahead() + tail_columns(*code);
+        set_packet_margins(lead, d_decoder.look_ahead());
+        d_packet_lag = lead * d_k - d_decoder.delay();
     }
 
     int delay() const override { return d_decoder.delay(); }
 
 private:
+    void begin_run() override
+    {
+        word_block::begin_run();
+        d_decoder.reset();
+    }
+
+    void begin_stretch() override { d_decoder.restart(); }
+
     void process(const run& words) override
     {
+        const int lag = in_packet() ? d_packet_lag : 0;
         const int n = int(d_column.size());
         const auto* mask = words.in.size() > 1 ? static_cast<const uint8_t*>(words.in[1]) : nullptr;
         auto* flags = words.out.size() > 1 ? static_cast<uint8_t*>(words.out[1]) : nullptr;
@@ -85,12 +109,17 @@ private:
             // A column cut short by a tag may be out of step, and is best taken as lost.
             std::fill(d_column.begin() + (words.cut_short ? 0 : std::min(n, words.samples)),
                       d_column.end(), NAN);
-            const tandem_output step{d_samples.data(), flags ? flags + w : nullptr};
+            std::copy_n(&d_samples[d_k], d_k, d_samples.begin());
+            const bool was_reliable = d_reliable;
+            const tandem_output step{&d_samples[d_k], &d_reliable};
             if (words.samples == 0)
                 d_decoder.flush(step);
             else
                 d_decoder.decode(d_column.data(), mask ? mask + w * n : nullptr, step);
-            for (gr_complexd sample : d_samples) {
+            if (flags)
+                flags[w] = d_reliable && (lag == 0 || was_reliable);
+            for (int i = 0; i < d_k; ++i) {
+                const gr_complexd sample = d_samples[d_k - lag + i];
                 if constexpr (std::is_same_v<T, float>)
                     *out++ = float(sample.real());
                 else
@@ -99,10 +128,14 @@ private:
         }
     }
 
-    uint64_t closing_words() override { return words_done() ? d_decoder.look_ahead() : 0; }
+    uint64_t closing_words() override { return d_decoder.look_ahead(); }
 
     tandem_decoder d_decoder;
-    std::vector<gr_complexd> d_samples, d_column;
+    int d_k;
+    int d_packet_lag; //!< rounds the delay up to whole words, which a packet then drops
+    std::vector<gr_complexd> d_samples; //!< of the latest two steps
+    std::vector<gr_complexd> d_column;
+    uint8_t d_reliable = true;
 };
 
 } // namespace

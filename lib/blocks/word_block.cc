@@ -4,6 +4,7 @@
 #include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::dftcodes::blocks {
 namespace {
@@ -59,6 +60,45 @@ word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, cons
     d_tags.reserve(256);
 }
 
+void word_block::begin_run()
+{
+    resume();
+    d_at.first_index = 0;
+}
+
+void word_block::resume()
+{
+    d_at = {};
+    std::fill(d_needed.begin(), d_needed.end(), 1);
+    forget_position();
+}
+
+int64_t word_block::words_for_packet(uint64_t samples) const
+{
+    const int size = d_inputs[0].per_word;
+    return int64_t(samples + size - 1) / size + d_tail_words - d_lead_words;
+}
+
+void word_block::open_stretch()
+{
+    const uint64_t first = nitems_read(0);
+    d_at.is_open = true;
+    d_at.stretch = d_at.packet_end > first ? stretch_kind::packet : stretch_kind::untagged;
+    d_at.lead_left = in_packet() ? d_lead_words : 0;
+    if (in_packet())
+        d_at.packet_words_end = words_written() + words_for_packet(d_at.packet_end - first);
+    begin_stretch();
+}
+
+void word_block::close_stretch()
+{
+    if (!std::exchange(d_at.is_open, false))
+        return;
+    const uint64_t words = in_packet() ? d_tail_words : closing_words();
+    d_at.missing_words += words;
+    d_at.is_closing = words > 0;
+}
+
 // The scheduler ends a block whose finished input has less than it asks for, so a tail is seen
 // only if we ask for less once the input has finished.
 void word_block::forecast(int, gr_vector_int& required)
@@ -66,11 +106,9 @@ void word_block::forecast(int, gr_vector_int& required)
     std::copy_n(d_needed.begin(), required.size(), required.begin());
     if (detail()->input(0)->done())
         required[0] = 1;
-    if (!d_closing && stream_ends_after(0, 0)) {
-        d_closing = true;
-        d_missing_words = closing_words();
-    }
-    if (d_closing && d_missing_words > 0)
+    if (stream_ends_after(0, 0))
+        close_stretch();
+    if (d_at.is_closing)
         std::fill(required.begin(), required.end(), 0);
 }
 
@@ -90,14 +128,17 @@ bool word_block::stream_ends_after(int input, int items)
 bool word_block::follow_index(const gr::tag_t& tag)
 {
     const bool is_number = pmt::is_integer(tag.value) || pmt::is_uint64(tag.value);
-    if (tag.key != d_index_key || !is_number || tag.offset < d_followed_end)
+    if (tag.key != d_index_key || !is_number || tag.offset < d_at.followed_end)
         return false;
     const int64_t size = d_inputs[0].per_word, ahead = tag.offset - nitems_read(0);
-    const int64_t lead = int64_t(samples_in(tag.value) - d_words_done * size) - ahead;
+    const int64_t first_index = int64_t(samples_in(tag.value) - d_at.words_done * size) - ahead;
+    if (!d_at.first_index)
+        d_at.first_index = first_index;
+    const int64_t lead = first_index - *d_at.first_index;
     if (ahead == 0) {
-        d_followed_end = tag.offset + 1;
-        d_missing_words = lead > 0 ? (lead + size - 1) / size : 0;
-        d_surplus_samples = d_missing_words * size - lead;
+        d_at.followed_end = tag.offset + 1;
+        d_at.missing_words = lead > 0 ? (lead + size - 1) / size : 0;
+        d_at.surplus_samples = d_at.missing_words * size - lead;
     }
     return lead != 0;
 }
@@ -118,13 +159,15 @@ word_block::extent word_block::next_extent(int available)
     };
     for (const gr::tag_t& tag : d_tags) {
         const uint64_t length = tag.key == d_length_key ? samples_in(tag.value) : 0;
-        if (length > 0 && tag.offset == first)
-            d_packet_end = first + length;
-        else if (length > 0 || (tag.key == d_start_key && (tag.offset - first) % size) ||
-                 follow_index(tag))
+        if (length > 0 && tag.offset == first) {
+            close_stretch();
+            d_at.packet_end = first + length;
+        } else if (length > 0 || (tag.key == d_start_key && (tag.offset - first) % size) ||
+                   follow_index(tag)) {
             end_at(tag.offset, true);
+        }
     }
-    end_at(d_packet_end, false);
+    end_at(d_at.packet_end, false);
     return found;
 }
 
@@ -136,13 +179,19 @@ void word_block::carry_tags(int samples, size_t outputs)
         if (offset >= uint64_t(samples) || !accept(tag, int(offset)))
             continue;
         const uint64_t length = tag.key == d_length_key ? samples_in(tag.value) : 0;
+        int64_t word = words_written() + offset / size;
+        if (in_packet())
+            word = std::min(word + d_lead_words - d_at.lead_left, d_at.packet_words_end - 1);
+        if (word < words_written())
+            continue; // the packet was too short to give anything
         for (size_t i = 0; i < outputs; ++i) {
             const int per_word = d_outputs[i].per_word;
             gr::tag_t moved = tag;
-            moved.offset = nitems_written(i) + offset / size * per_word;
-            moved.offset += int64_t(d_tag_delay) * per_word / d_outputs[0].per_word;
+            moved.offset = nitems_written(i) + (word - words_written()) * per_word;
+            if (!in_packet())
+                moved.offset += int64_t(d_tag_delay) * per_word / d_outputs[0].per_word;
             if (length > 0)
-                moved.value = pmt::from_long(long((length + size - 1) / size) * per_word);
+                moved.value = pmt::from_long(words_for_packet(length) * per_word);
             add_item_tag(i, moved);
         }
     }
@@ -154,13 +203,13 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
     const int size = d_inputs[0].per_word;
     std::fill(d_needed.begin(), d_needed.end(), 1);
     extent next{};
-    if (d_missing_words == 0 && d_surplus_samples == 0)
+    if (d_at.missing_words == 0 && d_at.surplus_samples == 0)
         next = next_extent(available[0]);
-    if (d_missing_words > 0) {
+    if (d_at.missing_words > 0) {
         next = {0, true, true};
-    } else if (d_surplus_samples > 0) {
-        const int dropped = int(std::min<uint64_t>(d_surplus_samples, available[0]));
-        d_surplus_samples -= dropped;
+    } else if (d_at.surplus_samples > 0) {
+        const int dropped = int(std::min<uint64_t>(d_at.surplus_samples, available[0]));
+        d_at.surplus_samples -= dropped;
         consume(0, dropped);
         return 0;
     }
@@ -184,6 +233,12 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
         words = std::min(words, available[i] / items(i));
     }
 
+    if (!d_at.is_open && next.samples > 0)
+        open_stretch();
+    const bool is_lead = d_at.lead_left > 0;
+    if (is_lead)
+        words = std::min(words, d_at.lead_left);
+
     d_padded_in.clear();
     for (size_t i = 0; is_short && i < in.size(); ++i) {
         std::vector<char>& word = d_padded[i];
@@ -198,13 +253,17 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
     ready.samples = words * items(0);
     carry_tags(ready.samples, out.size());
     process(ready);
-    d_words_done += words;
-    d_missing_words -= d_missing_words > 0 ? words : 0;
+    d_at.words_done += words;
+    d_at.missing_words -= d_at.missing_words > 0 ? words : 0;
+    d_at.is_closing &= d_at.missing_words > 0;
+    d_at.lead_left -= is_lead ? words : 0;
+    if (ready.samples > 0 && nitems_read(0) + ready.samples == d_at.packet_end)
+        close_stretch();
 
     for (size_t i = 0; i < in.size(); ++i)
         consume(int(i), words * items(i));
     for (size_t i = 0; i < out.size(); ++i)
-        produce(int(i), words * d_outputs[i].per_word);
+        produce(int(i), is_lead ? 0 : words * d_outputs[i].per_word);
     return WORK_CALLED_PRODUCE;
 }
 

@@ -1,8 +1,11 @@
 #pragma once
 
-#include <gnuradio/block.h>
+#include "restartable.h"
+
 #include <gnuradio/dftcodes/code.h>
 #include <gnuradio/dftcodes/word_tags.h>
+
+#include <optional>
 
 namespace gr::dftcodes::blocks {
 
@@ -25,8 +28,13 @@ std::string suffixed(const std::string& name)
 //! Refuses a missing code, and one of the other field.
 code::sptr checked(code::sptr code, bool complex_samples);
 
-//! Cuts streams into words, pads the short ones, and carries tags to their words.
-class word_block : virtual public gr::block
+/*!
+ * Cuts streams into words, pads the short ones, and carries tags to their words.
+ *
+ * A stream is a row of stretches: tagged packets, and whatever lies between them. A block with
+ * memory begins each afresh, and is run on at its end until all of it has come out.
+ */
+class word_block : public restartable
 {
 public:
     void forecast(int noutput_items, gr_vector_int& required) override;
@@ -48,20 +56,33 @@ protected:
     word_block(std::vector<port> inputs, std::vector<port> outputs, const word_tags& tags,
                const std::string& index_tag = "");
 
+    void begin_run() override;
+    void resume() final;
+    //! The buffers are empty, and items and words count from 0 again: in a new run or not.
+    virtual void forget_position() {}
+
     //! How many of these words can be processed now. The others come again.
     virtual int settle(const run& words) { return words.words; }
     virtual void process(const run& words) = 0;
     //! Sees each tag of the next run, `offset` samples into it. Returns whether to pass it on.
     virtual bool accept(const gr::tag_t&, int /* offset */) { return true; }
 
-    //! How many words without samples to run once the stream has ended.
+    virtual void begin_stretch() {}
+    //! How many words without samples to run after a stretch that is no packet.
     virtual uint64_t closing_words() { return 0; }
-    //! Moves tags later by this many items of output 0.
+    //! Outside packets, moves tags later by this many items of output 0.
     void delay_tags(int items) { d_tag_delay = items; }
+    //! Drops the output of a packet's first `lead` words, and runs `tail` more without samples.
+    void set_packet_margins(int lead, int tail)
+    {
+        d_lead_words = lead;
+        d_tail_words = tail;
+    }
+    bool in_packet() const { return d_at.stretch == stretch_kind::packet; }
 
     //! The most words in one run.
     int max_words() const { return d_max_words; }
-    uint64_t words_done() const { return d_words_done; }
+    uint64_t words_done() const { return d_at.words_done; }
     int items_waiting(int input);
     bool stream_ends_after(int input, int items);
 
@@ -72,6 +93,28 @@ private:
         bool cut_short;
     };
 
+    enum class stretch_kind { packet, untagged };
+
+    //! All that depends on how far the streams have come.
+    struct position {
+        uint64_t words_done = 0;
+        uint64_t missing_words = 0;
+        uint64_t surplus_samples = 0;
+        //! The number of the first sample. After an unlock, only the next index tag can tell.
+        std::optional<int64_t> first_index;
+        uint64_t followed_end = 0; //!< index tags before this offset have had their effect
+        uint64_t packet_end = 0;
+        stretch_kind stretch = stretch_kind::untagged; //!< the latest
+        bool is_open = false;                          //!< more of its samples may come
+        bool is_closing = false;                       //!< the missing words are its last
+        int lead_left = 0;
+        int64_t packet_words_end = 0; //!< in words of output
+    };
+
+    void open_stretch();
+    void close_stretch();
+    int64_t words_for_packet(uint64_t samples) const;
+    int64_t words_written() { return nitems_written(0) / d_outputs[0].per_word; }
     extent next_extent(int available);
     bool follow_index(const gr::tag_t& tag);
     void carry_tags(int samples, size_t outputs);
@@ -83,12 +126,9 @@ private:
     pmt::pmt_t d_index_key;
     int d_max_words;
     int d_tag_delay = 0;
-    bool d_closing = false;
-    uint64_t d_words_done = 0;
-    uint64_t d_missing_words = 0;
-    uint64_t d_surplus_samples = 0;
-    uint64_t d_followed_end = 0; //!< index tags before this offset have had their effect
-    uint64_t d_packet_end = 0;
+    int d_lead_words = 0;
+    int d_tail_words = 0;
+    position d_at;
     std::vector<int> d_needed;
     std::vector<gr::tag_t> d_tags;
     std::vector<std::vector<char>> d_padded;
