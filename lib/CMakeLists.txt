@@ -2,16 +2,27 @@
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cc)
 add_library(dftcodes-core OBJECT ${core_sources})
 target_include_directories(dftcodes-core PRIVATE ${PROJECT_SOURCE_DIR}/include .)
-target_link_libraries(dftcodes-core PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::fftw Threads::Threads)
+target_link_libraries(dftcodes-core PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::fftw Threads::Threads
+                      gnuradio::gnuradio-fec gnuradio::gnuradio-filter)
 # Highway compiles each of these several times over, by including it again.
 file(GLOB kernel_sources core/numeric/simd/*.cc)
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# In batches by layer, so that a change to one spares the others a new build.
+file(GLOB link_sources core/modem/*.cc core/source/*.cc)
+set(code_sources ${core_sources})
+list(REMOVE_ITEM code_sources ${link_sources} ${kernel_sources})
+file(GLOB_RECURSE decode_sources core/decode/*.cc)
+set_source_files_properties(${code_sources} PROPERTIES UNITY_GROUP code)
+set_source_files_properties(${decode_sources} PROPERTIES UNITY_GROUP decode)
+set_source_files_properties(${link_sources} PROPERTIES UNITY_GROUP link)
+set_target_properties(dftcodes-core PROPERTIES UNITY_BUILD_MODE GROUP)
 # Samples are screened for NaN and infinity before any complex product.
 target_compile_options(dftcodes-core PRIVATE -fcx-limited-range -fno-math-errno)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-dftcodes SHARED ${block_sources})
-target_include_directories(gnuradio-dftcodes PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_include_directories(gnuradio-dftcodes PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                           PRIVATE .)
 target_compile_features(gnuradio-dftcodes PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-dftcodes PUBLIC gnuradio::gnuradio-runtime PRIVATE dftcodes-core)
 

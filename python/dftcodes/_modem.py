@@ -1,21 +1,22 @@
 """The facts about the modem that the Python around it needs."""
 
-from .link.frame import FRAME_SYMBOLS, SAMPLES_PER_SYMBOL
-from .link.payload import MODES, QUANTIZER_BITS, Mode
-from .link.transmitter import AMPLITUDE
+from ._arrays import whole_number
+from ._native import LinkMode, modem
 
-__all__ = [
-    "AMPLITUDE",
-    "FRAME_SYMBOLS",
-    "MODULATIONS",
-    "QUANTIZER_BITS",
-    "SAMPLES_PER_SYMBOL",
-    "frame_capacity",
-]
+SAMPLES_PER_SYMBOL: int = modem.SAMPLES_PER_SYMBOL
+FRAME_SYMBOLS: int = modem.FRAME_SYMBOLS
+AMPLITUDE: float = modem.AMPLITUDE
+MODULATIONS = ("qpsk", "16qam")
+QUANTIZER_BITS = (2, 4, 8)
 
-MODULATIONS = MODES[1:]
+
+def link_mode(mode: str, modulation: str, bits: int) -> LinkMode:
+    # Only the quantized mode reads the other two, so the rest take anything for them.
+    return LinkMode(
+        str(mode), str(modulation), whole_number("bits", bits) if mode == "quantized" else 0
+    )
 
 
 def frame_capacity(mode: str, modulation: str, bits: int) -> int:
     """Real samples in a frame."""
-    return Mode.chosen(mode, modulation, bits).capacity
+    return modem.FrameMode(link_mode(mode, modulation, bits)).capacity

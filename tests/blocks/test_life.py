@@ -18,8 +18,6 @@ REACHING = [tag(6000, "packet_len", 1503), tag(6100, "erasure", 1000)]
 
 @pytest.fixture(params=RECIPES)
 def recipe(request):
-    if request.param == "link":
-        pytest.skip("the link does not survive a restart yet")
     return RECIPES[request.param]
 
 

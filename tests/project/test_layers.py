@@ -8,8 +8,6 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "python/dftcodes"
 LAYERS = ["analysis", "files", "radio", "link", "experiments", "cli"]
-# The pulse's shape is still defined in the Python modem.
-EXEMPT = {("radio/tuning.py", "dftcodes.link.frame")}
 
 
 def imports(layer):
@@ -34,9 +32,5 @@ def test_every_folder_is_a_layer():
 def test_a_layer_knows_neither_later_layers_nor_the_command_line(layer):
     later = LAYERS[LAYERS.index(layer) + 1 :]
     barred = ("argparse.", *(f"dftcodes.{name}." for name in later))
-    found = [
-        (file, name)
-        for file, module, name in imports(layer)
-        if f"{name}.".startswith(barred) and (file, module) not in EXEMPT
-    ]
+    found = [(file, name) for file, module, name in imports(layer) if f"{name}.".startswith(barred)]
     assert not found

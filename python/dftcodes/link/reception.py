@@ -1,5 +1,7 @@
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
+from .._native import ReceiverBlock
 from ..files.stream_format import StreamFormat
 
 
@@ -9,11 +11,11 @@ class Reception:
 
     frames: int = 0
     lost_frames: int = 0
-    """Given as silence."""
+    """Given as silence, or overdue in an outage."""
     doubtful_frames: int = 0
     """Received, but with a word that could not be repaired."""
     snr_db: float | None = None
-    """Es/N0 between bursts, averaged over the latest frames."""
+    """Es/N0 between bursts, averaged over the latest frames; -20 while frames are overdue."""
     carrier_offset: float | None = None
     """In Hz."""
     joined_late: bool = False
@@ -32,3 +34,31 @@ class Reception:
     """Of the latest frame."""
     heard_snr_db: float | None = None
     """Es/N0 over the latest frames that were heard, which an outage leaves as it was."""
+
+
+_FIELDS = [each.name for each in fields(Reception)]
+
+
+class LiveReception(Reception):
+    """Asks the receiver anew for each field. A copy of it stands still."""
+
+    def __init__(self, receiver: ReceiverBlock, uncorrected: bool) -> None:
+        self._receiver, self._uncorrected = receiver, uncorrected
+
+    def __getattribute__(self, name: str) -> Any:
+        if name == "__dict__":
+            return {each: getattr(self, each) for each in _FIELDS}
+        if name not in _FIELDS:
+            return super().__getattribute__(name)
+        now = self._receiver._reception()
+        if name == "formats":
+            return [
+                (first, StreamFormat(each.sample_rate, each.channels, each.encoding))
+                for first, each in now.formats
+            ]
+        if name == "doubtful_frames" and self._uncorrected:
+            return now.doubtful_uncorrected_frames
+        return getattr(now, name)
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return Reception, tuple(vars(self).values())

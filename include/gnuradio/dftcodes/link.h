@@ -1,0 +1,76 @@
+#pragma once
+
+#include <gnuradio/dftcodes/api.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace gr::dftcodes {
+
+//! What a receiver needs to rebuild the file that was sent. Channels are interleaved.
+struct stream_format {
+    long sample_rate = 48000;
+    long channels = 1;
+    std::string encoding = "FLOAT"; //!< docs/frame-format.md lists them
+
+    bool operator==(const stream_format& other) const
+    {
+        return sample_rate == other.sample_rate && channels == other.channels &&
+               encoding == other.encoding;
+    }
+};
+
+//! What the symbols carry.
+struct link_mode {
+    //! "analog" sends code samples as amplitudes, "quantized" as `bits` of each part.
+    std::string name = "analog";
+    std::string modulation = "16qam"; //!< or "qpsk"
+    int bits = 8;                     //!< 2, 4 or 8
+};
+
+//! Where the signal lies in a radio's samples.
+struct DFTCODES_API link_tuning {
+    double symbol_rate = 60e3;        //!< carries 48,000 samples a second in the analog mode
+    std::optional<double> radio_rate; //!< 4 samples a symbol, if empty
+    double offset = 0;                //!< of the signal above the radio's centre, in Hz
+
+    double rate() const;
+    //! \throws std::invalid_argument with what to change
+    void check() const;
+};
+
+struct transmitter_options {
+    stream_format stream;
+    link_mode mode;
+    link_tuning tuning;
+    double padding = 0; //!< seconds of silence before and after each transmission
+};
+
+//! What a receiver has seen so far in this run.
+struct reception {
+    //! The `snr_db` of a signal that is not heard.
+    static constexpr double no_signal_db = -20;
+
+    bool locked = false;             //!< the frame that was due last came, and more are due
+    std::optional<uint32_t> counter; //!< of the latest frame
+    uint64_t frames = 0;
+    uint64_t lost_frames = 0;     //!< given as silence, or overdue
+    uint64_t doubtful_frames = 0; //!< received, but with a word that could not be repaired
+    uint64_t doubtful_uncorrected_frames = 0; //!< the same for the output without correction
+    //! Es/N0 between bursts, over the latest frames; `no_signal_db` while frames are overdue.
+    std::optional<double> snr_db;
+    std::optional<double> heard_snr_db;   //!< the same, but it outlasts an outage
+    std::optional<double> carrier_offset; //!< in Hz
+    bool joined_late = false;             //!< the first frame received was not its stream's first
+    bool ended = false;                   //!< the latest frame was its stream's last
+    uint64_t samples = 0;                 //!< given or about to be given, over all channels
+    //! Each of the first 256 formats, after the number of samples that came before it.
+    std::vector<std::pair<uint64_t, stream_format>> formats;
+    //! What was received in a format newer than this release.
+    std::optional<std::string> not_understood;
+};
+
+} // namespace gr::dftcodes

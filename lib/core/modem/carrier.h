@@ -1,0 +1,15 @@
+// Mends a first guess of the carrier. Both take a frame's symbols, and give cycles a symbol.
+#pragma once
+
+#include "frame.h"
+
+namespace gr::dftcodes::modem {
+
+//! What is left of the carrier after acquisition, from the training symbols.
+double residual_carrier(const sample* received);
+
+//! Pilots and header lie almost evenly, so they also fit a carrier that is off by their rate; the
+//! preamble does not. Gives that error, or 0. `sent` holds the known symbols in their slots.
+double carrier_alias(const sample* sent, const sample* received);
+
+} // namespace gr::dftcodes::modem

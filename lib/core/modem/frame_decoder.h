@@ -1,0 +1,31 @@
+#pragma once
+
+#include "demodulator.h"
+
+#include <gnuradio/dftcodes/decoder.h>
+
+namespace gr::dftcodes::modem {
+
+//! Turns a frame's symbols into its samples: channel decoder, then source decoder.
+class frame_decoder
+{
+public:
+    enum class correction { none, full };
+
+    explicit frame_decoder(correction wanted);
+
+    void restart() { d_decoder.reset(); }
+    //! Returns whether every word can be relied on.
+    bool decode(const demodulated_frame& frame);
+
+    const float* samples() const { return d_samples.data(); }
+    //! `word_length` for each word.
+    const sample* errors() const { return d_errors.data(); }
+
+private:
+    decoder d_decoder;
+    std::array<float, max_capacity> d_samples;
+    std::array<sample, payload_symbols> d_errors;
+};
+
+} // namespace gr::dftcodes::modem

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "frame.h"
+
+namespace gr::dftcodes::modem {
+
+/*!
+ * A Kalman smoother for a channel's complex gain over one frame.
+ *
+ * The gain's value and its slope each walk at random, as under phase noise and under fading. Of a
+ * range of speeds it takes the likeliest, so a steady channel pays nothing for the tracking that a
+ * restless one needs. Variances are in units of the noise's.
+ */
+class gain_smoother
+{
+public:
+    struct observation {
+        int time;
+        sample gain;
+        float weight; //!< the inverse of its variance
+    };
+
+    struct estimate {
+        sample gain;
+        float variance;
+    };
+
+    gain_smoother() { d_steps.reserve(frame_symbols); }
+
+    //! Chooses the speed. The observations are in order of time.
+    void choose_model(const std::vector<observation>& seen);
+    //! Gives the estimate at each observation.
+    void smooth(const std::vector<observation>& seen, estimate* out);
+
+private:
+    struct step {
+        std::complex<double> gain, slope;
+        double gg, gs, ss; //!< their covariance
+    };
+
+    int d_model = 0;
+    std::vector<step> d_steps;
+};
+
+} // namespace gr::dftcodes::modem

@@ -1,0 +1,42 @@
+// What each frame says about itself and its stream. docs/frame-format.md gives the layout.
+#pragma once
+
+#include "payload.h"
+
+namespace gr::dftcodes::modem {
+
+inline constexpr int header_bytes = 19;
+inline constexpr uint32_t counter_period = 1 << 24;
+
+using packed_header = std::array<uint8_t, header_bytes>;
+
+//! \throws std::invalid_argument if a header cannot hold it
+DFTCODES_API void check_format(const stream_format& stream);
+
+struct DFTCODES_API header {
+    enum class verdict {
+        good,
+        damaged,       //!< or undamaged nonsense
+        newer_version, //!< only `version` is filled in
+        newer_choice   //!< a mode or an encoding that this release does not know
+    };
+
+    stream_format stream;
+    frame_mode mode;
+    uint32_t counter = 0;
+    int gain = 0;
+    int count = 0; //!< of samples
+    int version = 1;
+
+    //! A stream ends with its only frame that is not full, which may be empty.
+    bool is_last() const { return count < mode.capacity(); }
+    bool is_same_kind(const header& other) const
+    {
+        return stream == other.stream && mode == other.mode;
+    }
+
+    packed_header pack() const;
+    verdict unpack(const packed_header& bytes);
+};
+
+} // namespace gr::dftcodes::modem

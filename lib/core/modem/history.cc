@@ -1,0 +1,64 @@
+#include "history.h"
+
+#include "core/numeric/quantile.h"
+
+namespace gr::dftcodes::modem {
+namespace {
+
+// Over the upper quartile's. The signal itself peaks at about four times that.
+constexpr float giant_size = 20;
+// The mean of a signal without DC has 4 / count of its power, and ten times that once in 20,000.
+constexpr double dc_significance = 40;
+
+float size_of(sample x) { return std::max(std::abs(x.real()), std::abs(x.imag())); }
+
+float upper_quartile(const sample* samples, int count)
+{
+    float sizes[256];
+    int live = 0;
+    for (int i = 0, step = count / std::size(sizes) + 1; i < count; i += step)
+        live += (sizes[live] = size_of(samples[i])) > 0;
+    return core::quantile(sizes, live, 0.75);
+}
+
+} // namespace
+
+void history::append(const sample* in, int count)
+{
+    const int size = int(d_ring.size()), at = int(d_end % size), run = std::min(count, size - at);
+    std::copy_n(in, run, &d_ring[at]);
+    std::copy(in + run, in + count, d_ring.begin());
+    d_end += count;
+}
+
+bool history::read(int64_t first, int count, sample* out) const
+{
+    const int64_t size = d_ring.size(), last = std::min(first + count, d_end);
+    std::fill_n(out, count, 0);
+    for (int64_t from = std::max({first, d_end - size, int64_t(0)}); from < last;) {
+        const int64_t run = std::min(last - from, size - from % size);
+        std::copy_n(&d_ring[from % size], run, out + (from - first));
+        from += run;
+    }
+
+    const float level = upper_quartile(out, count);
+    if (level < 1e-35f)
+        return false;
+    const float scale = 1 / level, limit = giant_size * level;
+    sample sum = 0;
+    float total = 0;
+    int live = 0;
+    for (int i = 0; i < count; ++i) {
+        const float part = size_of(out[i]);
+        out[i] = part < limit ? out[i] * scale : 0;
+        sum += out[i];
+        total += power(out[i]);
+        live += part < limit && part > 0;
+    }
+    if (power(sum) > dc_significance * total)
+        for (int i = 0; i < count; ++i)
+            out[i] -= out[i] == sample(0) ? 0 : sum / float(live);
+    return true;
+}
+
+} // namespace gr::dftcodes::modem

@@ -1,0 +1,51 @@
+// How a frame's code samples become its payload symbols.
+#pragma once
+
+#include "core/source/plain.h"
+#include "frame.h"
+
+#include <gnuradio/dftcodes/code.h>
+#include <gnuradio/dftcodes/link.h>
+
+namespace gr::dftcodes::modem {
+
+inline constexpr int word_length = 128;
+inline constexpr int message_length = 64;
+inline constexpr int max_words = payload_symbols / word_length;
+//! The most real samples in a frame.
+inline constexpr int max_capacity = 2 * message_length * max_words;
+
+//! Complex because a burst hits I and Q together; spread because it smears over neighbours.
+DFTCODES_API const code::sptr& link_code();
+
+struct DFTCODES_API frame_mode {
+    //! As a header numbers them. For the quantized kinds, that is the bits of a rail too.
+    enum kind_number { analog, qpsk, qam16, kinds };
+
+    int kind = analog;
+    int bits = 0; //!< of the quantizer
+
+    //! \throws std::invalid_argument with what to change
+    static frame_mode chosen(const link_mode& mode);
+
+    bool is_valid() const;
+    int symbols_per_code_sample() const { return bits ? bits / kind : 1; }
+    int words() const { return max_words / symbols_per_code_sample(); }
+    //! Real samples in a frame.
+    int capacity() const { return 2 * message_length * words(); }
+    source::message_shape message_shape() const
+    {
+        return {words(), message_length, layout().message_signs.data()};
+    }
+    bool operator==(const frame_mode& other) const
+    {
+        return kind == other.kind && bits == other.bits;
+    }
+
+    //! Takes the words in turn, so that a long burst costs each only a few samples.
+    void to_symbols(const sample* code_samples, sample* payload) const;
+    //! A symbol of NaN erases its code sample.
+    void from_symbols(const sample* payload, sample* code_samples) const;
+};
+
+} // namespace gr::dftcodes::modem

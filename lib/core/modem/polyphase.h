@@ -1,0 +1,76 @@
+// Filters that can be read between samples. GNU Radio's resampling kernels choose their own
+// instants, and round differently as the stream is cut.
+#pragma once
+
+#include "core/numeric/simd/kernels.h"
+#include "frame.h"
+
+#include <volk/volk_alloc.hh>
+
+namespace gr::dftcodes::modem {
+
+//! A centred filter at `factor` times its rate. It passes through the given taps.
+std::vector<float> upsampled(const std::vector<float>& taps, int factor);
+
+class polyphase_filter
+{
+public:
+    //! Passes samples as they are.
+    polyphase_filter() = default;
+    //! `prototype` is centred, with `phases` taps for each input sample.
+    polyphase_filter(const std::vector<float>& prototype, int phases);
+
+    //! How many samples before and after a position it may read.
+    int reach() const { return d_length / 2 + 1; }
+
+    //! The output at `position`, in samples after `origin`.
+    sample at(const sample* origin, double position) const
+    {
+        const auto fine = unsigned(position * d_phases + 0.5);
+        const sample* nearest = origin + fine / d_phases;
+        if (d_taps.empty())
+            return *nearest;
+        sample out;
+        core::simd::filter(nearest - (d_length - 1) / 2,
+                           &d_taps[size_t(fine % d_phases) * 2 * d_length], d_length, &out);
+        return out;
+    }
+
+private:
+    unsigned d_phases = 1;
+    int d_length = 0;
+    volk::vector<float> d_taps;
+};
+
+//! Reads a stream through a filter at even steps. Output 0 lies `delay` before input 0.
+class resampler
+{
+public:
+    //! `step` is in input samples. It takes at least `room` of them whenever it is empty.
+    resampler(polyphase_filter filter, double step, int room, int delay = 0);
+
+    void restart();
+    //! How many zeros bring out all that the input so far adds to.
+    int reach() const { return d_filter.reach(); }
+
+    //! Returns where to write the next `count` inputs, at most `room()`.
+    sample* append(int count);
+    int room() const { return int(d_held.size()) - d_count + int(d_next) - reach(); }
+    //! Returns how many it gave.
+    int pull(sample* out, int most);
+    bool is_empty() const { return d_next + reach() >= d_count; }
+
+private:
+    void find_next();
+
+    polyphase_filter d_filter;
+    double d_step;
+    int d_delay;
+    std::vector<sample> d_held;
+    int d_count = 0;
+    int64_t d_dropped = 0;
+    int64_t d_given = 0;
+    double d_next = 0; //!< the next output's position in `d_held`
+};
+
+} // namespace gr::dftcodes::modem

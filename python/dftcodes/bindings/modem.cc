@@ -1,0 +1,99 @@
+// The modem's stages, for the tests and the benchmarks. They are not public.
+#include "bindings.h"
+
+#include "core/modem/synchronizer.h"
+#include "core/modem/timeline.h"
+
+using namespace gr::dftcodes;
+using namespace gr::dftcodes::modem;
+
+static const sample* exactly(const flat<sample>& array, int size)
+{
+    if (array.size() != size)
+        throw std::invalid_argument("this needs " + std::to_string(size) + " values");
+    return array.data();
+}
+
+static void bind_frame(py::module_& stages)
+{
+    stages.attr("SAMPLES_PER_SYMBOL") = pulse_oversampling;
+    stages.attr("FRAME_SYMBOLS") = frame_symbols;
+    stages.attr("AMPLITUDE") = amplitude;
+    py::class_<frame_mode>(stages, "FrameMode")
+        .def(py::init(&frame_mode::chosen))
+        .def_property_readonly("capacity", &frame_mode::capacity);
+
+    py::class_<header>(stages, "Header")
+        .def(py::init<stream_format, frame_mode, uint32_t, int, int>())
+        .def_readonly("stream", &header::stream)
+        .def_readonly("mode", &header::mode)
+        .def_readonly("counter", &header::counter)
+        .def_readonly("gain", &header::gain)
+        .def_readonly("count", &header::count)
+        .def("pack", &header::pack)
+        .def_static("unpack", [](const packed_header& bytes) {
+            const char* names[] = {"good", "damaged", "newer version", "newer choice"};
+            header read;
+            const char* verdict = names[int(read.unpack(bytes))];
+            return std::pair(verdict, read);
+        });
+}
+
+static void bind_synchronizer(py::module_& stages)
+{
+    py::class_<demodulated_frame>(stages, "Frame")
+        .def(py::init([](const header& heard, double start, const flat<sample>& symbols) {
+            demodulated_frame made{heard, {start}};
+            std::copy_n(exactly(symbols, frame_symbols), frame_symbols, made.symbols.begin());
+            return made;
+        }))
+        .def_readonly("header", &demodulated_frame::header)
+        .def_readonly("noise", &demodulated_frame::noise)
+        .def_property_readonly("start", [](const demodulated_frame& f) { return f.place.start; })
+        .def_property_readonly("clock", [](const demodulated_frame& f) { return f.place.clock; })
+        .def_property_readonly("symbols", [](const demodulated_frame& f) {
+            return flat<sample>(frame_symbols, f.symbols.data());
+        });
+
+    const auto drain = [](synchronizer& self, std::vector<demodulated_frame>& frames) {
+        for (synchronizer::event event; (event = self.next()) != synchronizer::event::starved;)
+            if (event == synchronizer::event::frame)
+                frames.push_back(self.frame());
+    };
+    py::class_<synchronizer>(stages, "Synchronizer")
+        .def(py::init<int>(), "oversampling"_a = pulse_oversampling)
+        .def("push",
+             [=](synchronizer& self, const flat<sample>& samples) {
+                 std::vector<demodulated_frame> frames;
+                 for (py::ssize_t at = 0; at < samples.size(); at += synchronizer::max_push) {
+                     self.push(
+                         samples.data() + at,
+                         int(std::min<py::ssize_t>(synchronizer::max_push, samples.size() - at)));
+                     drain(self, frames);
+                 }
+                 return frames;
+             })
+        .def("finish",
+             [=](synchronizer& self) {
+                 std::vector<demodulated_frame> frames;
+                 self.finish();
+                 drain(self, frames);
+                 return frames;
+             })
+        .def_property_readonly("state", [](const synchronizer& self) {
+            const char* names[] = {"searching", "locked", "coasting"};
+            return names[int(self.current_state())];
+        });
+
+    py::class_<timeline::placement>(stages, "Placement")
+        .def_readonly("lost_frames", &timeline::placement::lost_frames)
+        .def_readonly("starts_stream", &timeline::placement::starts_stream);
+    py::class_<timeline>(stages, "Timeline").def(py::init()).def("place", &timeline::place);
+}
+
+void bind_modem(py::module_& module)
+{
+    py::module_ stages = module.def_submodule("modem");
+    bind_frame(stages);
+    bind_synchronizer(stages);
+}
