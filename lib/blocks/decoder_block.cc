@@ -39,6 +39,7 @@ public:
           d_n(code->n()), d_extra(options.extra), d_erasure_key(pmt::intern(erasure_tag)),
           d_erased(max_words() * d_n), d_extra_samples(max_words() * d_extra)
     {
+        keep_in_step(1);
     }
 
     dftcodes::statistics statistics() const override { return d_decoder.statistics(); }

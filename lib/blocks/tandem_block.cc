@@ -81,6 +81,7 @@ public:
           d_samples(2 * d_k), d_column(code->n())
     {
         delay_tags(d_decoder.delay());
+        keep_in_step(code->bands()); // the bands' phases repeat after that many columns
         const int lead = d_decoder.look_ahead() + tail_columns(*code);
         set_packet_margins(lead, d_decoder.look_ahead());
         d_packet_lag = lead * d_k - d_decoder.delay();

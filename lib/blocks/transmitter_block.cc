@@ -42,6 +42,12 @@ public:
         d_wanted.mode = modem::frame_mode::chosen(mode);
     }
 
+    bool check_topology(int, int) override
+    {
+        d_loss.measure(*this, 0);
+        return true;
+    }
+
     void forecast(int, gr_vector_int& required) override
     {
         required[0] = !d_chain.has_output() && !d_run.must_close && d_run.zeros_owed == 0 &&
@@ -80,10 +86,12 @@ private:
         d_run = {};
     }
 
-    // The packet's end may have been lost, and what follows starts with the first channel.
+    // Silence in place of the samples lost keeps a stream's time, and its channels in order. A
+    // packet's end may have been lost with them.
     void resume() override
     {
-        d_run.zeros_owed = d_chain.missing_channels();
+        const auto lost = d_run.has_packets ? std::nullopt : d_loss.items(*this, 0);
+        d_run.zeros_owed = lost ? d_run.zeros_owed + int(*lost) : d_chain.missing_channels();
         d_run.must_close |= d_run.has_packets && d_chain.is_open();
         d_run.packet_left = 0;
     }
@@ -149,6 +157,7 @@ private:
     }
 
     modem::transmit_chain d_chain;
+    unlock_loss d_loss;
     std::mutex d_mutex;
     struct {
         link_tuning tuning;

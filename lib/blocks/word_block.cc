@@ -45,7 +45,8 @@ word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, cons
                        const std::string& index_tag)
     : d_inputs(std::move(inputs)), d_outputs(std::move(outputs)),
       d_length_key(key_named(tags.length)), d_start_key(key_named(tags.start)),
-      d_index_key(key_named(index_tag)), d_needed(d_inputs.size(), 1)
+      d_index_key(key_named(index_tag)), d_losses(d_inputs.size()), d_strays(d_inputs.size()),
+      d_needed(d_inputs.size(), 1)
 {
     int widest = 0;
     for (const port& output : d_outputs)
@@ -60,17 +61,60 @@ word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, cons
     d_tags.reserve(256);
 }
 
-void word_block::begin_run()
+bool word_block::check_topology(int inputs, int)
 {
-    resume();
-    d_at.first_index = 0;
+    for (int i = 0; i < inputs; ++i)
+        d_losses[i].measure(*this, i);
+    return true;
 }
 
-void word_block::resume()
+void word_block::start_afresh()
 {
     d_at = {};
     std::fill(d_needed.begin(), d_needed.end(), 1);
     forget_position();
+}
+
+void word_block::begin_run()
+{
+    start_afresh();
+    d_at.first_index = 0;
+    std::fill(d_strays.begin(), d_strays.end(), 0);
+}
+
+void word_block::resume()
+{
+    skip_to_step();
+    start_afresh();
+}
+
+void word_block::skip_to_step()
+{
+    const int inputs = detail()->ninputs();
+    const auto lost = [&](int i) { return int64_t(*d_losses[i].items(*this, i) - d_strays[i]); };
+    // Packets bring their own starts, which must not be skipped.
+    bool is_known = d_step_period > 0 && !in_packet();
+    int64_t words = 0;
+    for (int i = 0; is_known && i < inputs; ++i)
+        if ((is_known = d_losses[i].items(*this, i).has_value()))
+            words = std::max(words, (lost(i) + d_inputs[i].per_word - 1) / d_inputs[i].per_word);
+    while (is_known && (d_at.words_done + words) % d_step_period)
+        ++words;
+    for (int i = 0; i < inputs; ++i)
+        d_strays[i] = is_known ? words * d_inputs[i].per_word - lost(i) : 0;
+}
+
+//! Returns whether any were left to drop.
+bool word_block::drop_strays(const gr_vector_int& available)
+{
+    bool any = false;
+    for (size_t i = 0; i < available.size(); ++i) {
+        const int dropped = int(std::min<uint64_t>(d_strays[i], available[i]));
+        any |= d_strays[i] > 0;
+        d_strays[i] -= dropped;
+        consume(int(i), dropped);
+    }
+    return any;
 }
 
 int64_t word_block::words_for_packet(uint64_t samples) const
@@ -202,6 +246,8 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
 {
     const int size = d_inputs[0].per_word;
     std::fill(d_needed.begin(), d_needed.end(), 1);
+    if (drop_strays(available))
+        return 0;
     extent next{};
     if (d_at.missing_words == 0 && d_at.surplus_samples == 0)
         next = next_extent(available[0]);

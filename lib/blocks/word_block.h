@@ -1,6 +1,7 @@
 #pragma once
 
 #include "restartable.h"
+#include "unlock_loss.h"
 
 #include <gnuradio/dftcodes/code.h>
 #include <gnuradio/dftcodes/word_tags.h>
@@ -40,6 +41,7 @@ public:
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override;
+    bool check_topology(int inputs, int outputs) override;
 
 protected:
     //! Words that lie side by side in the buffers.
@@ -60,6 +62,10 @@ protected:
     void resume() final;
     //! The buffers are empty, and items and words count from 0 again: in a new run or not.
     virtual void forget_position() {}
+
+    //! For a block whose words are made elsewhere: after an unlock, where the loss can be counted,
+    //! goes on at the start of a word whose number is a multiple of `period`.
+    void keep_in_step(int period) { d_step_period = period; }
 
     //! How many of these words can be processed now. The others come again.
     virtual int settle(const run& words) { return words.words; }
@@ -111,6 +117,9 @@ private:
         int64_t packet_words_end = 0; //!< in words of output
     };
 
+    void start_afresh();
+    void skip_to_step();
+    bool drop_strays(const gr_vector_int& available);
     void open_stretch();
     void close_stretch();
     int64_t words_for_packet(uint64_t samples) const;
@@ -129,6 +138,9 @@ private:
     int d_lead_words = 0;
     int d_tail_words = 0;
     position d_at;
+    int d_step_period = 0;
+    std::vector<unlock_loss> d_losses;
+    std::vector<uint64_t> d_strays; //!< on each input: the rest of words that an unlock cut
     std::vector<int> d_needed;
     std::vector<gr::tag_t> d_tags;
     std::vector<std::vector<char>> d_padded;

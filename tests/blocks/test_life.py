@@ -163,9 +163,44 @@ def test_an_erasure_tag_does_not_outlive_an_unlock():
         feed.give(words[:503], [tag(490, "erasure", 300)])
         wait_until(lambda: len(sink.data()) == 250)
         unlock(graph, sink)
-        feed.give(words, last=True)
+        feed.give(words[503:], last=True)
         wait_for_end(graph)
-    assert_allclose(sink.data(), message.ravel(), atol=1e-4)
+    assert_allclose(sink.data(), message[51:].ravel(), atol=1e-4)
+
+
+def after_unlocks(block, inputs, cuts):
+    """Each input comes as from a file. At each of its `cuts` an unlock drops what waits."""
+    graph, sink, feeds = gr.top_block(), blocks.vector_sink_f(), [Feed(x.dtype) for x in inputs]
+    for port, feed in enumerate(feeds):
+        graph.connect(feed, blocks.copy(inputs[port].itemsize), (block, port))
+    graph.connect(block, sink)
+    *pieces, rest = zip(*map(np.split, inputs, cuts), strict=True)
+    with running(graph):
+        for piece in pieces:
+            for feed, samples in zip(feeds, piece, strict=True):
+                feed.give(samples)
+            unlock(graph, sink)
+        for feed, samples in zip(feeds, rest, strict=True):
+            feed.give(samples, last=True)
+        wait_for_end(graph)
+    return np.array(sink.data())
+
+
+def test_words_and_a_mask_from_files_stay_in_step_through_unlocks():
+    code, message = dft.Code(64, 32, parity="spread"), white((60, 32))
+    mask = (white(60 * 64, seed=1) > 1.3).astype(np.uint8)
+    words = single(code.encode(message).ravel() + 5 * mask)
+    decoder = dft.decoder_ff(code, "linear", 1e-9)
+    out = after_unlocks(decoder, [words, mask], [[700, 703, 1500], [300, 900, 1930]])
+    assert_allclose(out, message[31:].ravel(), atol=1e-3)
+
+
+def test_tandem_columns_from_a_file_stay_in_step_through_an_unlock():
+    code, x = dft.TandemCode(), white(3000)
+    columns = single(code.encode(x)).ravel()
+    out = after_unlocks(dft.tandem_decoder_cf(code, 0), [columns], [[1234]])
+    lag = np.argmax(np.correlate(out, x[-1000:]))
+    assert_allclose(out[lag : lag + 1000], x[-1000:], atol=0.01)
 
 
 def side_decoded_after_unlock(side, x, tags=()):
