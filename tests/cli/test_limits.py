@@ -1,16 +1,11 @@
 """What is too large is refused at once, and hostile frames cost little, under a cap on memory."""
 
 import resource
-import zlib
 
+import frame_reference as reference
 import numpy as np
 import pytest
-from gnuradio.dftcodes.link import frame
-from gnuradio.dftcodes.link.header import Header, StreamFormat
-from gnuradio.dftcodes.link.header_code import HeaderCode
-from gnuradio.dftcodes.link.payload import Mode
 from helpers import assert_refused, command, white
-from scipy import signal
 
 
 def capped(*arguments, **options):
@@ -41,15 +36,13 @@ def test_a_request_past_a_limit_is_refused(line, limit, tmp_path):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_frames_with_any_header_and_a_right_checksum_give_a_small_file(seed, tmp_path):
-    rng, code, symbols = np.random.default_rng(seed), HeaderCode(), []
+    rng, frames = np.random.default_rng(seed), []
     for counter in range(60):
-        header = Header(StreamFormat(), Mode(), counter, 2048, 1024).pack()
         flips = np.packbits(rng.random(120) < (0.02 if counter else 0))
-        body = (np.frombuffer(header[:15], np.uint8) ^ flips).tobytes()
-        sealed = body + zlib.crc32(body).to_bytes(4, "big")
-        symbols.append(frame.assemble(code.encode(sealed), white(1024, "complex", counter)))
-    iq = signal.upfirdn(frame.PULSE / 4, np.ravel(symbols), 4).astype(np.complex64)
-    iq.tofile(tmp_path / "in.cf32")
+        body = np.frombuffer(reference.header(counter=counter)[:15], np.uint8) ^ flips
+        header = reference.sealed(body.tobytes())
+        frames.append(reference.assemble(header, white(1024, "complex", counter)))
+    reference.modulate(frames).tofile(tmp_path / "in.cf32")
     result = capped("rx", "--iq", "in.cf32", "-o", "out.f32", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert 4096 <= (tmp_path / "out.f32").stat().st_size <= (500 + 3 * 60) * 4096

@@ -139,7 +139,8 @@ def test_a_long_run_shows_progress_and_ctrl_c_keeps_both_old_and_new(tmp_path):
     sent = 0.1 * white(5_000_000)
     soundfile.write(tmp_path / "in.wav", sent, 48000)
     (out := tmp_path / "out.wav").write_bytes(b"earlier")
-    words = [PROGRAM, "loopback", tmp_path / "in.wav", "-o", out]
+    slowest = ["--mode", "quantized", "--modulation", "qpsk"]
+    words = [PROGRAM, "loopback", tmp_path / "in.wav", "-o", out, *slowest]
     with subprocess.Popen(words, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL) as running:
         shown = running.stderr.read(20)
         time.sleep(0.1)

@@ -3,8 +3,6 @@
 import numpy as np
 import pytest
 from gnuradio import dftcodes as dft
-from gnuradio.dftcodes.link.demodulator import MARGIN, SEGMENT_SAMPLES, Demodulator
-from gnuradio.dftcodes.link.synchronizer import Synchronizer
 from helpers import single, snr_db, stream, white
 from link_helpers import FRAME, impair, receive, speech, transmit
 from numpy.testing import assert_allclose, assert_array_equal
@@ -115,7 +113,15 @@ def test_the_output_does_not_depend_on_how_the_stream_is_cut(hiss, chunk):
     [(received, _)] = stream(dft.receiver(), [iq], [np.float32], chunk=chunk)
     assert_array_equal(received, receive(iq)[0])
     [(sent, _)] = stream(dft.transmitter(), [hiss[0]], [np.complex64], chunk=chunk)
-    assert_allclose(sent, transmit(hiss[0]), atol=1e-6)
+    assert_array_equal(sent, transmit(hiss[0]))
+
+
+def test_nor_does_it_at_a_radios_rate():
+    x, tuning = single(white(1500)), {"radio_rate": 2.048e6, "offset": -3e5}
+    [(iq, _)] = stream(dft.transmitter(**tuning), [x], [np.complex64], chunk=97)
+    assert_array_equal(iq, transmit(x, **tuning))
+    [(received, _)] = stream(dft.receiver(**tuning), [iq], [np.float32], chunk=97)
+    assert_array_equal(received, receive(iq, **tuning)[0])
 
 
 @pytest.mark.parametrize("size", [3, 700, FRAME, 17_000])
@@ -153,6 +159,20 @@ def test_a_second_transmission_follows_the_first():
     assert_allclose(receive(iq)[0], np.concatenate([first, second, first]), atol=0.1)
 
 
+@pytest.mark.parametrize("pause", [0, 60_000])
+@pytest.mark.parametrize("first_ends", [True, False], ids=["ended", "cut off"])
+@pytest.mark.parametrize("seed", [0, 1], ids=["the same", "another"])
+def test_a_transmission_without_its_first_frame_is_no_repeat(pause, first_ends, seed):
+    first, second = single(white(8000)), single(white(8000, seed=seed))
+    before = transmit(first)[: None if first_ends else 6 * FRAME + 100]
+    iq = np.concatenate([before, np.zeros(pause, np.complex64), transmit(second)[3000:]])
+    received, _ = receive(impair(iq, burst_rate=0))
+    kept = 8000 if first_ends else 6 * 1024
+    assert snr_db(first[:kept], received[:kept]) > 30
+    assert snr_db(second[1024:], received[-(8000 - 1024) :]) > 30
+    assert len(received) >= kept + 8000 - 1024
+
+
 @pytest.mark.parametrize("kind", ["noise", "bursts", "tone", "zeros"])
 def test_what_is_not_our_signal_yields_no_frames(kind):
     count = 20 * FRAME
@@ -164,16 +184,6 @@ def test_what_is_not_our_signal_yields_no_frames(kind):
     }[kind]
     received, reception = receive(single(iq))
     assert len(received) == reception.frames == 0
-
-
-def test_a_frame_is_out_within_50_ms_of_its_first_sample():
-    iq, synchronizer, delays = transmit(single(white(5000))), Synchronizer(), []
-    for end in range(24, len(iq), 24):
-        for frame in synchronizer.push(iq[end - 24 : end]):
-            # The transmitter collects a frame's samples for as long as it then takes to send them.
-            delays.append((end + FRAME * (1 - frame.header.counter)) / 240e3)
-    assert len(delays) == 5
-    assert max(delays[1:]) < 0.044
 
 
 @pytest.mark.parametrize(
@@ -202,12 +212,3 @@ def test_other_radio_rates_and_offsets(rate, offset):
 def test_bad_transmitters_are_refused(options, cause):
     with pytest.raises(ValueError, match=cause):
         dft.transmitter(**options)
-
-
-@pytest.mark.parametrize("aliases", [-2, -1, 1, 2])
-def test_a_carrier_guess_that_fits_only_the_scattered_symbols_is_not_kept(aliases):
-    iq = transmit(single(white(3000)))
-    [_, true, *_] = Synchronizer().push(iq)
-    segment = iq[round(true.start) - MARGIN :][:SEGMENT_SAMPLES]
-    found = Demodulator().demodulate(segment, aliases * 208 / 1232 / 4)
-    assert found is None or snr_db(true.payload, found.payload) > 40

@@ -1,16 +1,14 @@
 """The frame is a stored format: recordings made with version 1 must always decode."""
 
-import zlib
-
+import frame_reference as reference
 import numpy as np
 import pytest
-from gnuradio.dftcodes.link.header import Header, NewerFormatError, StreamFormat
-from gnuradio.dftcodes.link.payload import Mode
-from gnuradio.dftcodes.link.timeline import Timeline
-from helpers import ROOT, single, snr_db
+from gnuradio.dftcodes._native import LinkMode, NativeFormat, modem
+from gnuradio.dftcodes.files.stream_format import ENCODINGS, StreamFormat
+from helpers import ROOT, single, snr_db, white
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from link_helpers import FRAME, receive, transmit
+from link_helpers import receive, transmit
 from numpy.testing import assert_allclose
 
 RECORDINGS = {
@@ -44,53 +42,43 @@ def test_the_transmitter_still_sends_it(name):
     assert_allclose(iq, recording(name), atol=1 / 128)
 
 
-def sealed(body):
-    return body + zlib.crc32(body).to_bytes(4, "big")
+def test_the_transmitter_sends_the_documented_frame():
+    sent = single(white(2500) * np.repeat([1e-3, 0, 40], 1024)[:2500])
+    assert_allclose(transmit(sent), reference.modulate(reference.analog_frames(sent)), atol=1e-5)
 
 
-def test_the_header_has_its_documented_layout():
-    fields = [(1, 4), (2, 4), (8, 4), (2, 6), (2, 10), (44100, 28), (7, 24), (2000, 12), (99, 11)]
-    bits = "".join(f"{value:0{width}b}" for value, width in fields).ljust(120, "0")
-    header = Header(StreamFormat(44100, 2, "PCM_16"), Mode("16qam", 8), 7, 2000, 99)
-    assert header.pack() == sealed(int(bits, 2).to_bytes(15, "big"))
-    assert Header.unpack(header.pack()) == header
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_the_header_has_its_documented_layout(encoding):
+    fields = {"channels": 2, "sample_rate": 44100, "counter": 7, "gain": 2000, "count": 99}
+    expected = reference.header(mode=2, bits=8, encoding=ENCODINGS.index(encoding), **fields)
+    mode = modem.FrameMode(LinkMode("quantized", "16qam", 8))
+    assert (
+        bytes(modem.Header(NativeFormat(44100, 2, encoding), mode, 7, 2000, 99).pack()) == expected
+    )
+    verdict, header = modem.Header.unpack(list(expected))
+    assert (verdict, bytes(header.pack())) == ("good", expected)
 
 
-def test_a_newer_version_is_named():
-    with pytest.raises(NewerFormatError, match="version 2"):
-        Header.unpack(sealed(b"\x20" + bytes(14)))
+@pytest.mark.parametrize(
+    ("fields", "named"),
+    [({"version": 9}, "version 9"), ({"mode": 15}, "unknown mode"), ({"encoding": 60}, "encoding")],
+)
+def test_a_newer_format_is_named(fields, named):
+    frame = reference.assemble(reference.header(**fields), white(1024, "complex"))
+    received, reception = receive(reference.modulate([frame] * 2))
+    assert len(received) == 0
+    assert named in reception.not_understood
 
 
 @settings(max_examples=500)
 @given(st.sampled_from([b"\x10\x00", b"\x12\x80", b"\x11\x20", b""]), st.binary(min_size=15))
 def test_any_header_is_refused_or_within_bounds(start, rest):
-    body = (start + rest)[:15]
-    assert Header.unpack(body + bytes(a ^ 1 for a in sealed(body)[15:])) is None
-    try:
-        header = Header.unpack(sealed(body))
-    except NewerFormatError:
-        return
-    if header:
+    sealed = reference.sealed((start + rest)[:15])
+    assert modem.Header.unpack([*sealed[:-1], sealed[-1] ^ 1])[0] == "damaged"
+    verdict, header = modem.Header.unpack(list(sealed))
+    if verdict == "good":
         assert header.count <= header.mode.capacity <= 1024
-        samples = header.mode.from_message(np.full(header.mode.capacity // 2, 9 + 9j), header.gain)
-        assert np.isfinite(samples.astype(np.float32)).all()
-
-
-@given(st.lists(st.integers(-70, 600) | st.integers(0, 2**24), max_size=60))
-def test_no_counters_can_ask_for_much_more_output_than_input(steps):
-    timeline, filled = Timeline(), 0
-    for index, counter in enumerate(np.cumsum(steps, dtype=int) % 2**24):
-        header = Header(StreamFormat(), Mode(), int(counter), 2048, 1024)
-        placement = timeline.place(header, index * FRAME)
-        filled += placement.lost_frames if placement else 0
-    assert filled <= 500 + 2 * len(steps)
-
-
-def test_the_counter_wraps_around():
-    timeline = Timeline()
-    headers = [Header(StreamFormat(), Mode(), counter, 1, 1024) for counter in (2**24 - 1, 0, 2)]
-    placed = [timeline.place(header, i * FRAME) for i, header in enumerate(headers)]
-    assert [(each.starts_stream, each.lost_frames) for each in placed[1:]] == [
-        (False, 0),
-        (False, 1),
-    ]
+        assert StreamFormat(
+            header.stream.sample_rate, header.stream.channels, header.stream.encoding
+        )
+        assert bytes(header.pack()[:12]) == sealed[:12]

@@ -6,6 +6,7 @@
 #include <gnuradio/dftcodes/channel_block.h>
 #include <gnuradio/dftcodes/decoder_block.h>
 #include <gnuradio/dftcodes/encoder_block.h>
+#include <gnuradio/dftcodes/link_block.h>
 #include <gnuradio/dftcodes/packet_loss_block.h>
 #include <gnuradio/dftcodes/quantizer_block.h>
 #include <gnuradio/dftcodes/side_decoder_block.h>
@@ -28,10 +29,12 @@ extern "C" DFTCODES_API void* malloc(size_t size)
 
 namespace {
 
+//! Returns the first output's bytes.
 template <class T>
-void report(const std::string& label, gr::block_sptr block, const std::vector<T>& samples)
+std::vector<char> report(const std::string& label, gr::block_sptr block,
+                         const std::vector<T>& samples, bool fills_output = false)
 {
-    const int room = 1 << 15;
+    const int room = 1 << 17;
     const int inputs = block->input_signature()->min_streams();
     const int outputs = block->output_signature()->max_streams();
     const auto detail = gr::make_block_detail(inputs, outputs);
@@ -55,9 +58,12 @@ void report(const std::string& label, gr::block_sptr block, const std::vector<T>
     gr_vector_int available(inputs, samples.size());
 
     const long before = allocations;
-    block->general_work(samples.size(), available, in, out);
+    const int given =
+        block->general_work(fills_output ? room - 1 : samples.size(), available, in, out);
     const long made = allocations - before;
     std::cout << label << ' ' << block->nitems_read(0) << ' ' << made << '\n';
+    const auto* bytes = static_cast<const char*>(out[0]);
+    return {bytes, bytes + std::max(given, 0) * block->output_signature()->sizeof_stream_item(0)};
 }
 
 template <class T>
@@ -123,10 +129,23 @@ void report_tandem()
         report(method, tandem_decoder_cc::make(shared, {method, {}, "bayes"}), samples);
 }
 
+void report_link()
+{
+    std::vector<float> samples(8 * 1024);
+    impulsive_channel({1.0}).transmit(samples.data(), samples.size(), samples.data(), nullptr);
+    const link_tuning tuning{60e3, 500e3, 50e3};
+    const auto sent = report("transmitter", transmitter::make({{}, {}, tuning}), samples, true);
+    std::vector<gr_complex> iq(sent.size() / sizeof(gr_complex) + 30'000);
+    std::memcpy(static_cast<void*>(iq.data()), sent.data(), sent.size());
+    impulsive_channel({1e-3, 2, 0.02, 32}).transmit(iq.data(), iq.size(), iq.data(), nullptr);
+    report("receiver", receiver::make({tuning, true, true}), iq);
+}
+
 } // namespace
 
 int main()
 {
+    report_link();
     report_tandem();
     report_long_code();
     report_side_coding("syndrome");

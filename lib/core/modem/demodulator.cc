@@ -44,6 +44,24 @@ header::verdict demodulator::read_header(const frame_place& place, header& out)
     return out.unpack(bytes);
 }
 
+//! Moves the carrier by `shift` if the known symbols then fit better.
+void demodulator::try_carrier(frame_place& place, double shift)
+{
+    const auto noise_at = [&](const frame_place& tried) {
+        d_received = d_filter.read(tried);
+        d_channel.start(layout().known_slots, d_sent.data(), d_received);
+        return d_channel.noise() / d_channel.signal();
+    };
+    const float noise = d_channel.noise() / d_channel.signal();
+    frame_place rival = place;
+    rival.frequency += shift;
+    rival.frequency += residual_carrier(d_filter.read(rival));
+    if (noise_at(rival) < noise)
+        place = rival;
+    else
+        noise_at(place);
+}
+
 //! Measures the timing. Returns whether it was worth reading the symbols again, at a new `place`.
 bool demodulator::retime(frame_place& place, frame_place& measured)
 {
@@ -137,17 +155,10 @@ header::verdict demodulator::demodulate(const history& samples, frame_place plac
         place.frequency += residual_carrier(d_filter.read(place));
     if (const auto verdict = read_header(place, out.header); verdict != header::verdict::good)
         return verdict;
-    if (const double alias = carrier_alias(d_sent.data(), d_received)) {
-        frame_place rival = place;
-        rival.frequency += alias;
-        rival.frequency += residual_carrier(d_filter.read(rival));
-        if (read_header(rival, out.header) == header::verdict::good)
-            place = rival;
-        else
-            read_header(place, out.header);
-    }
-
     d_channel.start(layout().known_slots, d_sent.data(), d_received);
+    if (const double alias = carrier_alias(d_sent.data(), d_received))
+        try_carrier(place, alias);
+
     std::copy_n(d_received, frame_symbols, d_equalized.begin());
     out.place = place;
     int taps = 0;

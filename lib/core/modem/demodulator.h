@@ -33,6 +33,7 @@ public:
 
 private:
     header::verdict read_header(const frame_place& place, header& out);
+    void try_carrier(frame_place& place, double shift);
     bool retime(frame_place& place, frame_place& measured);
     int equalize(const frame_place& place);
     void write_symbols(demodulated_frame& out);

@@ -1,0 +1,75 @@
+"""Frame 1 in plain NumPy, written from docs/frame-format.md."""
+
+import hashlib
+import zlib
+
+import numpy as np
+from gnuradio import dftcodes as dft
+from gnuradio.filter import firdes
+from scipy import signal
+
+SCATTERED = 47 + 1232 * np.arange(1, 209) // 208
+TRAINING = np.r_[:48, SCATTERED[208 * np.arange(1, 49) // 48 - 1]]
+HEADER = np.setdiff1d(SCATTERED, TRAINING)
+PAYLOAD = np.setdiff1d(np.arange(48, 1280), SCATTERED)
+PULSE = np.array(firdes.root_raised_cosine(1, 4, 1, 0.35, 65))
+PULSE /= 2 * np.linalg.norm(PULSE)
+
+FIELDS = {
+    "version": (4, 1),
+    "mode": (4, 0),
+    "bits": (4, 0),
+    "encoding": (6, 7),
+    "channels": (10, 1),
+    "sample_rate": (28, 48000),
+    "counter": (24, 0),
+    "gain": (12, 2048),
+    "count": (11, 1024),
+    "reserved": (17, 0),
+}
+
+
+def signs(purpose, count):
+    digest = hashlib.shake_128(f"dftcodes {purpose}".encode()).digest(count // 8)
+    return 1.0 - 2.0 * np.unpackbits(np.frombuffer(digest, np.uint8))
+
+
+def sealed(body):
+    return body + zlib.crc32(body).to_bytes(4, "big")
+
+
+def header(**values):
+    bits = "".join(f"{values.get(name, x):0{width}b}" for name, (width, x) in FIELDS.items())
+    return sealed(int(bits, 2).to_bytes(15, "big"))
+
+
+def assemble(header_bytes, payload):
+    bits, rails = np.unpackbits(np.frombuffer(header_bytes, np.uint8)), np.full(320, -1.0)
+    taps = [[polynomial >> i & 1 for i in range(7)] for polynomial in (109, 79)]
+    coded = np.transpose([np.convolve(bits, each) % 2 for each in taps]).ravel()
+    rails[67 * np.arange(316) % 320] = 2 * coded - 1
+    frame = np.empty(1280, complex)
+    frame[TRAINING] = signs("training", 192).view(complex) / np.sqrt(2)
+    frame[HEADER] = (rails * signs("header", 320)).view(complex) / np.sqrt(2)
+    frame[PAYLOAD] = payload
+    return frame
+
+
+def analog_frames(samples):
+    """The symbols of a whole transmission, a frame in each row."""
+    frames, code = [], dft.Code(128, 64, "complex", "spread")
+    for counter in range(len(samples) // 1024 + 1):
+        part = samples[1024 * counter :][:1024].astype(float)
+        padded = np.pad(part, (0, 1024 - len(part)))
+        steps = round(16 * np.log2(np.sqrt(2 * np.mean(padded**2)))) if part.any() else -2048
+        pairs = (padded * signs("message", 1024) / 2 ** (steps / 16)).view(complex)
+        payload = code.encode(pairs.reshape(64, 8).T).T.ravel()
+        frames.append(
+            assemble(header(counter=counter, gain=2048 + steps, count=len(part)), payload)
+        )
+    return np.array(frames)
+
+
+def modulate(frames):
+    symbols = np.r_[np.ravel(frames), np.zeros(64)]
+    return signal.upfirdn(PULSE, symbols, 4)[: 4 * len(symbols)].astype(np.complex64)
