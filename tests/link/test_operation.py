@@ -99,7 +99,7 @@ def test_each_packet_arrives_before_the_next_is_given(tags, tuning):
             packet = single(white(length))
             feed.give(packet, tags(length))
             sent = np.r_[sent, packet]
-            wait_until(lambda count=len(sent): len(sink.data()) == count)
+            wait_until(lambda sent=sent: len(sink.data()) == len(sent))
         feed.give([], last=True)
         wait_for_end(graph)
     assert_allclose(sink.data(), sent, atol=0.01)
