@@ -44,7 +44,9 @@ struct decoder_buffers {
     uint8_t* reliable = nullptr;                 //!< 1 a word
     float* predicted_error = nullptr;            //!< n a word: the variance of each repaired sample
     T* repaired = nullptr; //!< n a word: without its errors and erasures, but with its noise
-    double* noise_variance = nullptr; //!< 1 a word: as believed after it
+    double* noise_variance = nullptr; //!< 1 a word: as estimated after it
+    //! n a word: each sample's noise variance over the decoder's. Infinity and NaN are erasures.
+    const float* noise_scale = nullptr;
 };
 
 //! The names that `decoder_options::method` takes.
