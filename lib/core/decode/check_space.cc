@@ -8,7 +8,8 @@ check_space::check_space(const dftcodes::code::tables& tables, int extra_samples
                          const std::vector<int>& searched)
     : code(tables), n(tables.n), extra(extra_samples), syndrome_length(n - tables.k + extra),
       dimension(0), width(simd::padded<double>(n)), searchable(n),
-      searchable_count(int(searched.size()))
+      searchable_count(int(searched.size())), is_circulant(true),
+      has_locator(tables.frequencies.step != 0)
 {
     for (int position : searched)
         searchable[position] = true;
@@ -34,6 +35,8 @@ check_space::check_space(const dftcodes::code::tables& tables, int extra_samples
             q(i, j) = i >= j ? lags(i - j) : std::conj(lags(j - i));
     if (!code.complex)
         q = q.real().cast<cplx>();
+    for (int i = 0; i < n; ++i)
+        leverages.push_back(is_circulant ? projector_diagonal() : q(i, i).real());
 
     const layout samples = code.complex ? layout::complex : layout::real;
     const layout planes = code.complex ? layout::planar_complex : layout::planar_real;

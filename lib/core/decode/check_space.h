@@ -29,6 +29,9 @@ struct check_space {
     std::vector<int> mirrors;
     std::vector<bool> searchable;
     int searchable_count;
+    bool is_circulant; //!< whether Q[i, j] depends on i - j alone, so that all leverages are equal
+    bool has_locator;  //!< whether a position_finder can be built for "music" and "extended"
+    std::vector<double> leverages; //!< Q's diagonal
 
     word_maps<double> doubles;
     word_maps<float> floats;
@@ -42,6 +45,7 @@ struct check_space {
         return std::get<const word_maps<P>&>(std::tie(floats, doubles));
     }
 
+    //! The mean of the leverages.
     double projector_diagonal() const { return double(dimension) / n; }
     //! The dimensions left to the signal, counted as at least one.
     int signal_dimension() const { return std::max(1, n - dimension); }
