@@ -7,6 +7,8 @@ parameters:
 - {id: radio_rate, label: Radio Rate, dtype: real, default: '240e3'}
 - {id: offset, label: Offset (Hz), dtype: real, default: '0'}
 - {id: diagnostics, label: More Outputs, dtype: bool, default: 'False', hide: part}
+- {id: symbols, label: Symbols Output, dtype: bool, default: 'False', hide: part}
+- {id: status, label: Status Port, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -15,6 +17,8 @@ outputs:
 - {domain: stream, dtype: float}
 - {label: uncorrected, domain: stream, dtype: float, hide: '${ not diagnostics }'}
 - {label: errors, domain: stream, dtype: complex, hide: '${ not diagnostics }'}
+- {label: symbols, domain: stream, dtype: complex, hide: '${ not symbols }'}
+- {id: status, domain: message, optional: true, hide: '${ not status }'}
 
 asserts:
 - '${ 1 <= symbol_rate <= 1e7 }'
@@ -22,13 +26,24 @@ asserts:
 - '${ abs(offset) <= (radio_rate - 1.35 * symbol_rate) / 2  # the signal must fit in the band of the radio }'
 
 templates:
-  imports: from gnuradio import dftcodes
-  make: >-
+  imports: |-
+    from gnuradio import blocks
+    from gnuradio import dftcodes
+  # GRC counts hidden ports, so its symbols are always output 3, and those before must be connected.
+  make: |-
     dftcodes.receiver(symbol_rate=${symbol_rate}, radio_rate=${radio_rate}, offset=${offset},
-    diagnostics=${diagnostics})
+        diagnostics=${bool(diagnostics() or symbols())}, symbols=${bool(symbols())})
+    % if symbols() and not diagnostics():
+    self.connect((self.${id}, 1), blocks.null_sink(gr.sizeof_float))
+    self.connect((self.${id}, 2), blocks.null_sink(gr.sizeof_gr_complex))
+    % endif
+  callbacks:
+  - set_offset(${offset})
 
 documentation: |-
   Turns IQ from a radio back into the samples that a DFT Transmitter was given. It finds frames, timing, carrier, gain and mode by itself. A lost frame becomes silence, tagged "unreliable".
+
+  Offset may change while it runs. The other parameters are fixed.
 
   Symbol Rate: the same as the transmitter's.
 
@@ -37,5 +52,9 @@ documentation: |-
   Offset: how far the signal lies above the radio's centre.
 
   More Outputs: the samples without correction, and the errors found in each code sample.
+
+  Symbols Output: each frame's 1280 equalized symbols, for a constellation display.
+
+  Status Port: a dictionary for each frame, and four a second while nothing is heard. Its keys are locked, snr_db, carrier_hz, counter, frames, lost_frames, doubtful_frames and ended.
 
 file_format: 1

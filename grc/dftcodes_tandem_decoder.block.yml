@@ -62,7 +62,7 @@ templates:
     length_tag=${length_tag}, start_tag=${start_tag})
 
 documentation: |-
-  Fills in lost samples, which arrive as NaN, and rebuilds the source. The output is late by a fixed number of samples: code.delay with the Joint method.
+  Fills in lost samples, which arrive as NaN, and rebuilds the source. A stream comes out late by a fixed number of samples: code.delay with the Joint method. Tagged packets are not late: each comes out whole, without waiting for more input.
 
   Code: the id of a Tandem Code block.
 

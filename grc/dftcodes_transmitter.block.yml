@@ -5,26 +5,31 @@ flags: [python]
 parameters:
 - {id: sample_rate, label: Source Rate, dtype: int, default: '48000'}
 - {id: channels, label: Channels, dtype: int, default: '1', hide: part}
+# Not enums, which could not name a variable.
 - id: mode
   label: Mode
-  dtype: enum
+  dtype: string
+  default: analog
   options: [analog, quantized]
   option_labels: [Analog, Quantized]
 - id: modulation
   label: Modulation
-  dtype: enum
+  dtype: string
+  default: 16qam
   options: [16qam, qpsk]
   option_labels: [16-QAM, QPSK]
-  hide: ${ 'none' if mode == 'quantized' else 'all' }
+  hide: ${ 'none' if mode == 'quantized' else 'part' }
 - id: bits
   label: Bits
-  dtype: enum
+  dtype: int
+  default: '8'
   options: ['8', '4', '2']
-  hide: ${ 'none' if mode == 'quantized' else 'all' }
+  hide: ${ 'none' if mode == 'quantized' else 'part' }
 - {id: symbol_rate, label: Symbol Rate, dtype: real, default: '60e3'}
 - {id: radio_rate, label: Radio Rate, dtype: real, default: '240e3'}
 - {id: offset, label: Offset (Hz), dtype: real, default: '0'}
 - {id: padding, label: Padding (s), dtype: real, default: '0', hide: part}
+- {id: length_tag, label: Length Tag, category: Tags, dtype: string, default: packet_len, hide: part}
 
 inputs:
 - {domain: stream, dtype: float}
@@ -35,6 +40,9 @@ outputs:
 asserts:
 - ${ 1 <= sample_rate < 2**28 }
 - ${ 1 <= channels <= 1023 }
+- ${ mode in ('analog', 'quantized') }
+- ${ modulation in ('16qam', 'qpsk') }
+- ${ bits in (2, 4, 8) }
 - ${ 0 <= padding <= 10 }
 - '${ 1 <= symbol_rate <= 1e7 }'
 - '${ 4 * symbol_rate <= radio_rate <= 16384 * symbol_rate  # the radio needs 4 or more samples a symbol }'
@@ -43,11 +51,17 @@ asserts:
 templates:
   imports: from gnuradio import dftcodes
   make: |-
-    dftcodes.transmitter(${sample_rate}, ${channels}, mode='${mode}', modulation='${modulation}', bits=${bits},
-        symbol_rate=${symbol_rate}, radio_rate=${radio_rate}, offset=${offset}, padding=${padding})
+    dftcodes.transmitter(${sample_rate}, ${channels}, mode=${mode}, modulation=${modulation}, bits=${bits},
+        symbol_rate=${symbol_rate}, radio_rate=${radio_rate}, offset=${offset}, padding=${padding},
+        length_tag=${length_tag})
+  callbacks:
+  - set_offset(${offset})
+  - set_mode(${mode}, ${modulation}, ${bits})
 
 documentation: |-
   Turns a stream of samples into framed, coded and pulse-shaped IQ with an RMS of 0.25 and limited peaks.
+
+  Mode, Modulation, Bits and Offset may name variables that change while it runs. The other parameters are fixed.
 
   Source Rate, Channels: told to the receiver. Channels are interleaved.
 
@@ -59,6 +73,8 @@ documentation: |-
 
   Offset: moves the signal up from the radio's centre, away from its DC spike. Tune the radio that much lower.
 
-  Padding: silence before and after a finite stream, as a radio can drop both ends.
+  Padding: silence before and after a finite stream or a packet, as a radio can drop both ends.
+
+  Length Tag: the key of a tag that starts a packet of that many samples. The tags tx_sob and tx_eob mark one too. A packet goes out at once, as a burst with those two tags.
 
 file_format: 1

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -140,6 +141,7 @@ BAD = [
     ("variable_dftcodes_side_coder", {"max_extra": "9"}, "max_extra must be between"),
     ("dftcodes_quantizer", {"bits": "0"}, "bits <= 24"),
     ("dftcodes_impulsive_channel", {"noise_variance": "-1"}, "noise_variance >= 0"),
+    ("dftcodes_transmitter", {"mode": "digital"}, "mode in"),
     ("dftcodes_receiver", {"radio_rate": "48000"}, "4 or more samples a symbol"),
     ("variable_dftcodes_tandem_code", {"bands": "7"}, "n > bands > k"),
     ("dftcodes_packet_loss", {"timing": "bursts", "loss_rate": "0.9"}, "too short"),
@@ -179,6 +181,73 @@ def test_a_block_builds_with_the_ports_that_grc_shows(platform, key, parameters)
         for port in (port for port in ports if port.domain == "stream"):
             real_size = getattr(made, f"{side}_signature")().sizeof_stream_item(int(port.key))
             assert real_size == sizes[port.dtype] * port.vlen
+
+
+def generated_link(platform, folder, **options):
+    """A link that follows the variables `shift` and `choice`, with a sink on each port shown."""
+    graph = platform.make_flow_graph()
+
+    def add(key, name, **parameters):
+        block = graph.options_block if key == "options" else graph.new_block(key)
+        for parameter, value in {"id": name, **parameters}.items():
+            block.params[parameter].set_value(str(value))
+        graph.rewrite()
+        return block
+
+    add("options", "link", generate_options="no_gui", run_options="run")
+    add("variable", "shift", value=0)
+    add("variable", "choice", value="'analog'")
+    source = add("blocks_vector_source_x", "source", type="float", vector=[1] * 1000, repeat=False)
+    transmitter = add("dftcodes_transmitter", "transmitter", offset="shift", mode="choice")
+    receiver = add("dftcodes_receiver", "receiver", offset="shift", **options)
+    graph.connect(source.sources[0], transmitter.sinks[0])
+    graph.connect(transmitter.sources[0], receiver.sinks[0])
+    for port in list(receiver.active_sources):
+        if port.domain == "message":
+            graph.connect(port, add("blocks_message_debug", port.name).get_sink("store"))
+        else:
+            graph.connect(port, add("blocks_vector_sink_x", port.name, type=port.dtype).sinks[0])
+    graph.rewrite()
+    graph.validate()
+    assert graph.get_error_messages() == []
+    generator = platform.Generator(graph, str(folder))
+    generator.write()
+    return runpy.run_path(generator.file_path)["link"]()
+
+
+@pytest.mark.parametrize("status", [False, True])
+@pytest.mark.parametrize("symbols", [False, True])
+@pytest.mark.parametrize("diagnostics", [False, True])
+def test_each_port_of_the_receiver_gives_what_its_label_says(
+    platform, tmp_path, diagnostics, symbols, status
+):
+    link = generated_link(
+        platform, tmp_path, diagnostics=diagnostics, symbols=symbols, status=status
+    )
+    link.run()
+    assert np.allclose(link.out.data(), np.ones(1000), atol=0.03)
+    if diagnostics:
+        assert np.allclose(link.uncorrected.data(), np.ones(1000), atol=0.03)
+        assert np.allclose(link.errors.data(), np.zeros(1024), atol=0.1)
+    if symbols:
+        assert len(link.symbols.data()) == 1280
+        assert np.allclose(np.abs(link.symbols.data()[:48]), 1, atol=0.05)
+    if status:
+        assert link.status.num_messages() > 0
+
+
+def test_variables_move_the_offset_and_change_the_mode(platform, tmp_path):
+    link = generated_link(platform, tmp_path)
+    link.set_shift(30e3)
+    link.set_choice("quantized")
+    link.run()
+    heard = link.receiver.reception()
+    # An end that had not moved would leave 30 kHz. A quantized frame holds 256 samples.
+    assert abs(heard.carrier_offset) < 10 and heard.frames == 4
+    link.receiver.set_offset(0)
+    link.source.rewind()
+    link.run()
+    assert abs(heard.carrier_offset - 30e3) < 10
 
 
 @pytest.mark.parametrize(("key", "parameters", "cause"), BAD, ids=str)
