@@ -42,6 +42,9 @@ def test_a_private_prefix_serves_python_and_cpp_and_uninstalls(tmp_path):
     )
     output_of("cmake", "--build", outside)
     assert np.allclose(np.array(output_of(outside / "repair").split(), float), [1, 2, 3, 4])
+    quiet = os.environ | {"GR_CONF_LOG_LOG_LEVEL": "error"}
+    frames, *tone = map(float, output_of(outside / "link", env=quiet).split())
+    assert frames == 3 and np.allclose(tone, np.sin(0.1 * np.arange(3000)), atol=0.03)
 
     output_of("cmake", "-P", ROOT / "cmake/Uninstall.cmake", cwd=tmp_path)
     assert [path for path in prefix.rglob("*") if "dftcodes" in path.name] == []
