@@ -12,17 +12,15 @@ import link_schemes as schemes
 import numpy as np
 import soundfile
 from gnuradio import blocks, gr
+from gnuradio import dftcodes as dft
+from gnuradio.dftcodes._modem import link_mode
+from gnuradio.dftcodes._native import NativeFormat, modem
 from gnuradio.dftcodes.cli.loopback import SPEECH
-from gnuradio.dftcodes.link import frame
-from gnuradio.dftcodes.link.header import Header, StreamFormat
-from gnuradio.dftcodes.link.header_code import HeaderCode
-from gnuradio.dftcodes.link.payload import Mode
-from gnuradio.dftcodes.link.synchronizer import Synchronizer
-from gnuradio.dftcodes.link.transmitter import AMPLITUDE
 from gnuradio.dftcodes.radio.simulated import Impairments, SimulatedRadio
 from matplotlib.figure import Figure
 from scipy import signal
 
+RATE = 240e3
 SWEEPS = {
     "Es/N0 (dB), bursts 2%": {snr: Impairments(snr=snr) for snr in (10, 15, 20, 25, 30, 35)},
     "bursts (%), Es/N0 30 dB": {rate: Impairments(burst_rate=rate / 100) for rate in (0, 2, 4, 8)},
@@ -36,38 +34,64 @@ CONVOLUTIONAL = {1: [2, 3], 4: [1, 2, 3]}
 
 
 def carry(impairments: Impairments, payloads: np.ndarray) -> np.ndarray:
-    code = HeaderCode()
-    headers = [Header(StreamFormat(), Mode(), i, 2048, 1024) for i in range(len(payloads))]
-    symbols = [*map(frame.assemble, (code.encode(each.pack()) for each in headers), payloads)]
-    iq = signal.upfirdn(AMPLITUDE * frame.PULSE, np.r_[np.ravel(symbols), np.zeros(64)], 4)
-    graph, sink, synchronizer = gr.top_block(), blocks.vector_sink_c(), Synchronizer()
-    graph.connect(blocks.vector_source_c(iq), SimulatedRadio(impairments, 240e3, 0), sink)
+    """Sends any payload symbols in our frames, and gives what our synchronizer makes of them."""
+    stream = NativeFormat(48000, 1, "FLOAT")
+    mode = modem.FrameMode(link_mode("analog", "16qam", 8))
+    symbols = [
+        modem.assemble(modem.Header(stream, mode, counter, 0, mode.capacity), payload)
+        for counter, payload in enumerate(payloads.astype(np.complex64))
+    ]
+    pulse = modem.AMPLITUDE * np.array(modem.pulse())
+    iq = signal.upfirdn(pulse, np.r_[np.ravel(symbols), np.zeros(64)], modem.SAMPLES_PER_SYMBOL)
+    graph, sink, synchronizer = gr.top_block(), blocks.vector_sink_c(), modem.Synchronizer()
+    graph.connect(blocks.vector_source_c(iq), SimulatedRadio(impairments, RATE, 0), sink)
     graph.run()
-    received = np.full(payloads.shape, np.nan, complex)
+    received, slots = np.full(payloads.shape, np.nan, complex), modem.payload_slots()
     for found in [*synchronizer.push(np.array(sink.data())), *synchronizer.finish()]:
-        received[found.header.counter] = found.payload
+        received[found.header.counter] = found.symbols[slots]
     return received
 
 
+def our_link(
+    frames: np.ndarray, impairments: Impairments, mode: str, bits: int = 8, copies: int = 1
+) -> np.ndarray:
+    """The real blocks. Room to spare in a frame is filled with copies, which are averaged."""
+    sent = np.tile(frames, copies).ravel()
+    graph, sink = gr.top_block(), blocks.vector_sink_f()
+    graph.connect(
+        blocks.vector_source_f(sent),
+        dft.transmitter(mode=mode, bits=bits),
+        SimulatedRadio(impairments, RATE, 0),
+        dft.receiver(),
+        sink,
+    )
+    graph.run()
+    received = np.pad(sink.data(), (0, len(sent) - len(sink.data())))
+    return received.reshape(len(frames), copies, -1).mean(axis=1)
+
+
 def measure(width: int, impairments: Impairments) -> dict[str, float]:
-    speech, size = soundfile.read(SPEECH)[0], frame.PAYLOAD_SYMBOLS // width
+    speech, size = soundfile.read(SPEECH)[0], schemes.PAYLOAD_SYMBOLS // width
     frames = speech[: len(speech) // size * size].reshape(-1, size)
     frames = frames[frames.any(axis=1)]
     gains = np.sqrt(np.mean(frames**2, axis=1, keepdims=True))
+    air = partial(carry, impairments)
     ways = {
-        "analog": partial(schemes.dft_code, mode=Mode()),
-        "quantized": partial(schemes.dft_code, mode=Mode("16qam", 2 * width)),
-        "repetition": partial(schemes.repetition, noise=10 ** (-impairments.snr / 10)),
+        "analog": partial(our_link, impairments=impairments, mode="analog", copies=width),
+        "quantized": partial(our_link, impairments=impairments, mode="quantized", bits=2 * width),
+        "repetition": partial(schemes.repetition, carry=air, noise=10 ** (-impairments.snr / 10)),
     }
     for rail, bits in REED_SOLOMON[width]:
-        name = f"PCM {bits} bits, Reed-Solomon, {4**rail}-QAM"
-        ways[name] = partial(schemes.reed_solomon, weights=gains, rail_bits=rail, bits=bits)
+        ways[f"PCM {bits} bits, Reed-Solomon, {4**rail}-QAM"] = partial(
+            schemes.reed_solomon, carry=air, weights=gains, rail_bits=rail, bits=bits
+        )
     for rail in CONVOLUTIONAL[width]:
-        name = f"PCM {rail * width} bits, convolutional, {4**rail}-QAM"
-        ways[name] = partial(schemes.convolutional, weights=gains, rail_bits=rail)
+        ways[f"PCM {rail * width} bits, convolutional, {4**rail}-QAM"] = partial(
+            schemes.convolutional, carry=air, weights=gains, rail_bits=rail
+        )
     results = {}
     for name, way in ways.items():
-        error = frames - gains * way(frames / gains, partial(carry, impairments))
+        error = frames - gains * way(frames / gains)
         results[name] = 10 * np.log10(np.sum(frames**2) / np.sum(error**2))
     return results
 
@@ -92,7 +116,7 @@ def main() -> None:
         with ProcessPoolExecutor() as pool:
             results = dict(zip(channels, pool.map(partial(measure, width), channels), strict=True))
         # A white Gaussian source, a channel without bursts, and no symbol spent on overhead.
-        uses = 2 * width * frame.FRAME_SYMBOLS / frame.PAYLOAD_SYMBOLS
+        uses = 2 * width * modem.FRAME_SYMBOLS / schemes.PAYLOAD_SYMBOLS
         for panel, (label, sweep) in zip(panels, SWEEPS.items(), strict=True):
             shown = curves([results[each] for each in sweep.values()], results[Impairments()])
             bound = [uses * 10 * np.log10(1 + 10 ** (each.snr / 10)) for each in sweep.values()]

@@ -1,4 +1,4 @@
-"""Ways to fill a frame's 1,024 payload symbols with samples, for compare_links.py.
+"""Other ways to fill a frame's 1,024 payload symbols with samples, for compare_links.py.
 
 Each takes frames of real samples of unit power, and `carry`, which sends payloads over the radio.
 """
@@ -6,25 +6,13 @@ Each takes frames of real samples of unit power, and `carry`, which sends payloa
 from collections.abc import Callable
 
 import numpy as np
+import qam
 from gnuradio import blocks, dtv, fec, gr
 from gnuradio import dftcodes as dft
-from gnuradio.dftcodes.link import qam
-from gnuradio.dftcodes.link.frame import PAYLOAD_SYMBOLS
-from gnuradio.dftcodes.link.header_code import run_coder
-from gnuradio.dftcodes.link.payload import Mode, link_code
+from gnuradio.dftcodes._native import modem
 
 Carry = Callable[[np.ndarray], np.ndarray]
-
-
-def dft_code(frames: np.ndarray, carry: Carry, mode: Mode) -> np.ndarray:
-    """Our link. Room to spare is filled with copies, which are averaged."""
-    code, copies = link_code(), mode.capacity // frames.shape[1]
-    messages, gains = zip(*map(mode.to_message, np.tile(frames, copies)), strict=True)
-    words = code.encode(np.reshape(messages, (len(frames), -1, code.k)))
-    received = np.array([*map(mode.from_symbols, carry(np.array([*map(mode.to_symbols, words)])))])
-    decoded = dft.Decoder(code).decode(received.reshape(words.shape)).message
-    samples = np.array([*map(mode.from_message, decoded, gains)])
-    return samples.reshape(len(frames), copies, -1).mean(axis=1)
+PAYLOAD_SYMBOLS = len(modem.payload_slots())
 
 
 def repetition(frames: np.ndarray, carry: Carry, noise: float) -> np.ndarray:
@@ -56,16 +44,14 @@ def _pcm(frames: np.ndarray, weights: np.ndarray, bits: int, send_bits: Carry) -
     ]
     bend, quantizer = min(choices, key=error)
     indices = quantizer.indices(np.arcsinh(bend * frames))
-    received = send_bits(qam.split_digits(indices, bits, 1).reshape(len(frames), -1))
-    return (
-        np.sinh(quantizer.values(qam.join_digits(received, bits, 1))).reshape(frames.shape) / bend
-    )
+    received = send_bits(qam.split_bits(indices, bits).reshape(len(frames), -1))
+    return np.sinh(quantizer.values(qam.join_bits(received, bits))).reshape(frames.shape) / bend
 
 
 def _to_symbols(bits: np.ndarray, rail_bits: int) -> np.ndarray:
     """Scrambled, so that the power is that of the other schemes whatever the data."""
     scrambled = bits ^ _scrambler(bits.shape[1])
-    return qam.modulate(qam.join_digits(scrambled, rail_bits, 1), rail_bits).reshape(len(bits), -1)
+    return qam.modulate(qam.join_bits(scrambled, rail_bits), rail_bits).reshape(len(bits), -1)
 
 
 def _scrambler(count: int) -> np.ndarray:
@@ -96,13 +82,22 @@ def reed_solomon(
         digits = qam.demodulate(
             carry(_to_symbols(np.unpackbits(stream, axis=1), rail_bits)), rail_bits
         )
-        heard = qam.split_digits(digits, rail_bits, 1).reshape(len(sent), -1)
+        heard = qam.split_bits(digits, rail_bits).reshape(len(sent), -1)
         stream = np.packbits(heard ^ _scrambler(heard.shape[1]), axis=1)
         words = stream.reshape(len(sent), 256, -1).transpose(0, 2, 1)[..., :255]
         data = _through_block(dtv.dvbt_reed_solomon_dec(*settings), words, k)
         return np.unpackbits(data.reshape(len(sent), -1), axis=1)[:, : sent.shape[1]]
 
     return _pcm(frames, weights, bits, send)
+
+
+def _through_coder(block: gr.basic_block, words: np.ndarray, size: int) -> np.ndarray:
+    # These blocks take single bytes, and may hold back a stream's last word.
+    stream = np.pad(words, ((0, 1), (0, 0))).astype(np.uint8).ravel()
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    graph.connect(blocks.vector_source_b(stream.tolist()), block, sink)
+    graph.run()
+    return np.reshape(sink.data(), (-1, size))[: len(words)]
 
 
 def _soft_bits(symbols: np.ndarray, rail_bits: int) -> np.ndarray:
@@ -113,7 +108,7 @@ def _soft_bits(symbols: np.ndarray, rail_bits: int) -> np.ndarray:
     rails = np.nan_to_num(symbols, nan=9).view(float).reshape(*symbols.shape, 2)
     inside = (abs(rails) < levels.max() + 1.5 * spacing).all(axis=-1)[..., None, None]
     distance = ((rails[..., None] - levels) / spacing) ** 2
-    ones = qam.split_digits(digits, rail_bits, 1).T.astype(bool)
+    ones = qam.split_bits(digits, rail_bits).T.astype(bool)
     soft = [distance[..., ~one].min(axis=-1) - distance[..., one].min(axis=-1) for one in ones]
     return (np.clip(np.stack(soft, axis=-1), -1.5, 1.5) * inside).reshape(len(symbols), -1)
 
@@ -129,12 +124,10 @@ def convolutional(
     decoder = fec.cc_decoder.make(size, 7, 2, [109, 79], 0, 0, fec.CC_TERMINATED)
 
     def send(sent: np.ndarray) -> np.ndarray:
-        coded = np.array([run_coder(encoder, row.astype(np.uint8), 2 * size + 12) for row in sent])
+        coded = _through_coder(fec.encoder(encoder, 1, 1), sent, 2 * size + 12)
         soft = np.zeros(coded.shape)
         heard = _soft_bits(carry(_to_symbols(coded[:, order], rail_bits)), rail_bits)
         soft[:, order] = heard * (1 - 2 * _scrambler(2 * size))
-        return np.array(
-            [run_coder(decoder, row, size) for row in (128 + 50 * soft).astype(np.uint8)]
-        )
+        return _through_coder(fec.decoder(decoder, 1, 1), 128 + 50 * soft, size)
 
     return _pcm(frames, weights, size // frames.shape[1], send)

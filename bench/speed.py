@@ -22,8 +22,9 @@ CONTESTS: dict[str, Callable[[], Iterator[Contest]]] = {
     "tandem": speed_arrays.tandem,
     "hopeless": speed_limits.hopeless,
     "threads": speed_limits.threads,
+    "receiver": speed_receiver.beside_stock_chain,
 }
-PARTS = [*CONTESTS, "sizes", "receiver"]
+PARTS = [*CONTESTS, "sizes", "hackrf"]
 CORES = sorted(os.sched_getaffinity(0))
 
 
@@ -70,10 +71,11 @@ def main() -> None:
             row(
                 n, *map(figure, rates(speed_limits.of_size(n), options.seconds / 3, options.rounds))
             )
-    if "receiver" in options.only:
+    if "hackrf" in options.only:
         os.sched_setaffinity(0, CORES[:2])
-        speed = speed_receiver.times_real_time(options.rounds)
-        print(f"\nThe receiver at 8 MS/s on two cores: {speed:.1f} times real time; 2 wanted.")
+        clock, cpu = speed_receiver.times_real_time(options.rounds)
+        print(f"\nThe receiver at 20 MS/s on two cores: {clock:.1f} times real time; 2 wanted.")
+        print(f"By the CPU time of all its threads: {cpu:.1f} times.")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,8 @@ static void bind_frame(py::module_& stages)
     stages.attr("SAMPLES_PER_SYMBOL") = pulse_oversampling;
     stages.attr("FRAME_SYMBOLS") = frame_symbols;
     stages.attr("AMPLITUDE") = amplitude;
+    stages.def("pulse", [] { return layout().pulse; });
+    stages.def("payload_slots", [] { return layout().payload_slots; });
     py::class_<frame_mode>(stages, "FrameMode")
         .def(py::init(&frame_mode::chosen))
         .def_property_readonly("capacity", &frame_mode::capacity);
@@ -37,6 +39,14 @@ static void bind_frame(py::module_& stages)
             const char* verdict = names[int(read.unpack(bytes))];
             return std::pair(verdict, read);
         });
+
+    stages.def("assemble", [](const header& said, const flat<sample>& payload) {
+        sample coded[header_symbols];
+        header_code().encode(said.pack(), coded);
+        flat<sample> frame(frame_symbols);
+        assemble(coded, exactly(payload, payload_symbols), frame.mutable_data());
+        return frame;
+    });
 }
 
 static void bind_synchronizer(py::module_& stages)
