@@ -47,7 +47,8 @@ def carry(impairments: Impairments, payloads: np.ndarray) -> np.ndarray:
     graph.connect(blocks.vector_source_c(iq), SimulatedRadio(impairments, RATE, 0), sink)
     graph.run()
     received, slots = np.full(payloads.shape, np.nan, complex), modem.payload_slots()
-    for found in [*synchronizer.push(np.array(sink.data())), *synchronizer.finish()]:
+    heard = np.array(sink.data(), np.complex64)
+    for found in [*synchronizer.push(heard), *synchronizer.finish()]:
         received[found.header.counter] = found.symbols[slots]
     return received
 
