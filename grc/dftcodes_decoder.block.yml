@@ -58,6 +58,7 @@ parameters:
   hide: ${ 'all' if method in ('linear', 'genie') else 'part' }
 - {id: extra, label: Extra Samples, dtype: int, default: '0', hide: "${ 'none' if extra else 'part' }"}
 - {id: mask, label: Erasure Mask, dtype: bool, default: 'False', hide: part}
+- {id: noise_scale, label: Noise Scale, dtype: bool, default: 'False', hide: part}
 - id: diagnostics
   label: More Outputs
   dtype: enum
@@ -72,9 +73,13 @@ inputs:
 - {domain: stream, dtype: '${ type }'}
 - label: side
   domain: stream
-  dtype: ${ 'complex' if extra else 'byte' }
-  hide: ${ not (extra or mask) }
-- {label: mask, domain: stream, dtype: byte, hide: '${ not (extra and mask) }'}
+  dtype: ${ 'complex' if extra else 'float' if noise_scale and not mask else 'byte' }
+  hide: ${ not (extra or mask or noise_scale) }
+- label: second
+  domain: stream
+  dtype: ${ 'float' if noise_scale and not (extra and mask) else 'byte' }
+  hide: ${ bool(extra) + bool(mask) + bool(noise_scale) < 2 }
+- {label: scale, domain: stream, dtype: float, hide: '${ not (extra and mask and noise_scale) }'}
 
 outputs:
 - {domain: stream, dtype: '${ type }'}
@@ -91,6 +96,7 @@ asserts:
 - '${ code.evenly_spaced or erasure_method != "bert" or method != "linear"  # BERT needs a BCH code }'
 - '${ method != "esprit" or code.n - code.k + extra <= 129  # the syndrome is too long for ESPRIT }'
 - '${ method != "genie" or mask  # the genie needs the true positions as its Erasure Mask }'
+- '${ not noise_scale or method in ("bayes", "linear", "genie", "exhaustive")  # this method takes no Noise Scale }'
 - '${ noise_variance is None or noise_variance >= 0 }'
 - '${ impulse_variance is None or impulse_variance >= 0 }'
 - '${ impulse_rate is None or 0 <= impulse_rate <= 1 }'
@@ -107,7 +113,7 @@ templates:
     % if method not in ('bayes', 'genie', 'exhaustive'):
         erasure_method='${erasure_method}',
     % endif
-        positions=${positions}, extra=${extra},
+        positions=${positions}, extra=${extra}, mask=${mask}, noise_scale=${noise_scale},
         length_tag=${length_tag}, start_tag=${start_tag}, erasure_tag=${erasure_tag})
   callbacks:
   - set_noise_variance(${noise_variance})
@@ -129,9 +135,11 @@ documentation: |-
 
   Positions: a list of the only positions at which errors are looked for.
 
-  Extra Samples: as in the encoder. They come on the side input.
+  Extra Samples: as in the encoder. They, the mask and the noise scale take the inputs after the first, in that order.
 
-  Erasure Mask: takes a byte for each sample, which is not zero where it is lost. It comes on the side input, or on the mask input if there are extra samples.
+  Erasure Mask: takes a byte for each sample, which is not zero where it is lost.
+
+  Noise Scale: takes a float for each sample, which multiplies its noise variance. Infinity, NaN and negative values are erasures.
 
   More Outputs: the errors found (n a word), their count and whether the word is reliable (one a word), and the predicted squared error of each repaired sample (n a word).
 

@@ -2,6 +2,7 @@
 
 #include "word_block.h"
 
+#include <cmath>
 #include <utility>
 
 namespace gr::dftcodes {
@@ -13,11 +14,15 @@ template <class T>
 class decoder_impl : public decoder_block<T>, public word_block
 {
 public:
-    static std::vector<port> inputs(const code& code, int extra)
+    static std::vector<port> inputs(const code& code, int extra, const decoder_inputs& wanted)
     {
-        std::vector<port> ports = {{sizeof(T), code.n()}, {1, code.n()}};
+        std::vector<port> ports = {{sizeof(T), code.n()}};
         if (extra > 0)
-            ports.insert(ports.begin() + 1, {sizeof(gr_complex), std::min(extra, code.k()), false});
+            ports.push_back({sizeof(gr_complex), std::min(extra, code.k()), false});
+        if (wanted.mask || !wanted.noise_scale)
+            ports.push_back({1, code.n()});
+        if (wanted.noise_scale)
+            ports.push_back({sizeof(float), code.n()});
         return ports;
     }
 
@@ -31,14 +36,21 @@ public:
     }
 
     decoder_impl(code::sptr code, const decoder_options& options, const word_tags& tags,
-                 const std::string& erasure_tag)
+                 const std::string& erasure_tag, const decoder_inputs& wanted)
         : gr::block(suffixed<T>("decoder"),
-                    signature(inputs(*code, options.extra), options.extra > 0 ? 2 : 1),
+                    signature(inputs(*code, options.extra, wanted),
+                              1 + (options.extra > 0) + wanted.mask + wanted.noise_scale),
                     signature(outputs(*code), 1)),
-          word_block(inputs(*code, options.extra), outputs(*code), tags), d_decoder(code, options),
-          d_n(code->n()), d_extra(options.extra), d_erasure_key(pmt::intern(erasure_tag)),
-          d_erased(max_words() * d_n), d_extra_samples(max_words() * d_extra)
+          word_block(inputs(*code, options.extra, wanted), outputs(*code), tags),
+          d_decoder(code, options), d_n(code->n()), d_extra(options.extra),
+          d_erasure_key(pmt::intern(erasure_tag)), d_erased(max_words() * d_n),
+          d_extra_samples(max_words() * d_extra),
+          d_scales(wanted.noise_scale ? max_words() * d_n : 0)
     {
+        // A run of no words, so that a method that takes no scales is refused here.
+        decoder_buffers<T> none;
+        none.noise_scale = wanted.noise_scale ? d_scales.data() : nullptr;
+        d_decoder.decode(none, 0);
         keep_in_step(1);
     }
 
@@ -88,7 +100,7 @@ private:
         erase(words.samples, words.words * d_n);
 
         const size_t mask_port = d_extra > 0 ? 2 : 1;
-        const auto* mask = words.in.size() > mask_port
+        const auto* mask = words.in.size() > mask_port + !d_scales.empty()
                                ? static_cast<const uint8_t*>(words.in[mask_port])
                                : nullptr;
         if (!d_any_erased)
@@ -98,20 +110,32 @@ private:
         return d_erased.data();
     }
 
+    //! Null without that input. A negative scale says nothing of its sample, so it erases it.
+    const float* noise_scales(const run& words)
+    {
+        if (d_scales.empty())
+            return nullptr;
+        const auto* given = static_cast<const float*>(words.in.back());
+        std::transform(given, given + words.words * d_n, d_scales.begin(),
+                       [](float scale) { return scale < 0 ? INFINITY : scale; });
+        return d_scales.data();
+    }
+
     void process(const run& words) override
     {
         const auto output = [&](size_t i) { return i < words.out.size() ? words.out[i] : nullptr; };
         if (d_extra > 0)
             std::copy_n(static_cast<const gr_complex*>(words.in[1]), words.words * d_extra,
                         d_extra_samples.begin());
-        const decoder_buffers<T> buffers{static_cast<const T*>(words.in[0]),
-                                         erasures(words),
-                                         d_extra_samples.data(),
-                                         static_cast<T*>(output(0)),
-                                         static_cast<T*>(output(1)),
-                                         static_cast<int32_t*>(output(2)),
-                                         static_cast<uint8_t*>(output(3)),
-                                         static_cast<float*>(output(4))};
+        decoder_buffers<T> buffers{static_cast<const T*>(words.in[0]),
+                                   erasures(words),
+                                   d_extra_samples.data(),
+                                   static_cast<T*>(output(0)),
+                                   static_cast<T*>(output(1)),
+                                   static_cast<int32_t*>(output(2)),
+                                   static_cast<uint8_t*>(output(3)),
+                                   static_cast<float*>(output(4))};
+        buffers.noise_scale = noise_scales(words);
         d_decoder.decode(buffers, words.words);
         // A shifted word is a word of the code too, so the decoder cannot tell that it is wrong.
         if (words.cut_short && buffers.reliable)
@@ -129,6 +153,7 @@ private:
     uint64_t d_tagged_end = 0;  //!< of the erasures that tags have announced
     uint64_t d_carried_end = 0; //!< the same, before this run's tags
     std::vector<gr_complexd> d_extra_samples;
+    std::vector<float> d_scales;
 };
 
 } // namespace
@@ -136,10 +161,10 @@ private:
 template <class T>
 typename decoder_block<T>::sptr
 decoder_block<T>::make(code::sptr code, const decoder_options& options, const word_tags& tags,
-                       const std::string& erasure_tag)
+                       const std::string& erasure_tag, const decoder_inputs& inputs)
 {
     return gnuradio::make_block_sptr<decoder_impl<T>>(checked(code, !std::is_same_v<T, float>),
-                                                      options, tags, erasure_tag);
+                                                      options, tags, erasure_tag, inputs);
 }
 
 template class decoder_block<float>;

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_mask, as_samples, as_words, whole_number, whole_numbers, widened
@@ -24,6 +25,20 @@ class Decoded:
     """(...): False where the word could not be decoded, or was in doubt."""
     predicted_error: Array
     """(..., n): the squared error to expect in each repaired sample."""
+
+
+def _as_noise_scale(values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    scales = as_samples("noise_scale", values)
+    if scales.dtype.kind == "c" or (scales < 0).any():
+        raise ValueError("noise_scale is a ratio of variances, and cannot be negative or complex")
+    try:
+        scales = np.broadcast_to(scales, shape)
+    except ValueError:
+        raise ValueError(
+            f"noise_scale must broadcast to the shape {shape}, but its shape is {scales.shape}"
+        ) from None
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(scales, np.float32)
 
 
 class Decoder:
@@ -87,7 +102,12 @@ class Decoder:
         return self._latest.unit_threshold() * self.statistics().noise_variance
 
     def decode(
-        self, received: ArrayLike, erased: ArrayLike | None = None, extra: ArrayLike | None = None
+        self,
+        received: ArrayLike,
+        erased: ArrayLike | None = None,
+        extra: ArrayLike | None = None,
+        *,
+        noise_scale: ArrayLike | None = None,
     ) -> Decoded:
         """Decodes words of shape (..., n).
 
@@ -95,6 +115,8 @@ class Decoder:
             the true errors.
         extra: (..., count), the sent words' extra syndrome samples, which are the last `count` of
             `code.syndrome(sent, count)`.
+        noise_scale: like `received`, or broadcast to it. Each sample's noise variance is
+            `noise_variance` times this. Infinity and NaN are erasures.
         """
         words = as_words("received", received, self._code.n, self._code.field)
         leading = words.shape[:-1]
@@ -105,9 +127,10 @@ class Decoder:
                 f"extra must have one row for each word, as in {(*leading, 2)}, "
                 f"but its shape is {samples.shape}"
             )
+        scales = None if noise_scale is None else _as_noise_scale(noise_scale, words.shape)
         native = self._with_extra(0 if samples is None else samples.shape[-1])
         message, errors, count, reliable, predicted = native.decode(
-            words, mask, samples, self._threads
+            words, mask, samples, scales, self._threads
         )
         return Decoded(
             message.reshape(*leading, self._code.k),

@@ -116,6 +116,7 @@ class NativeDecoder(_DecoderStatistics, _State):
         received: NDArray[Any],
         erased: NDArray[np.uint8] | None,
         extra: NDArray[np.complex128] | None,
+        noise_scale: NDArray[np.float32] | None,
         threads: int,
     ) -> tuple[
         NDArray[Any], NDArray[Any], NDArray[np.int32], NDArray[np.uint8], NDArray[np.float32]
@@ -152,6 +153,8 @@ class _DecoderBlock(_DecoderStatistics, gr.block):
         length_tag: str = "packet_len",
         start_tag: str = "word_start",
         erasure_tag: str = "erasure",
+        mask: bool = False,
+        noise_scale: bool = False,
     ) -> None: ...
 
 class _QuantizerBlock(gr.sync_block):

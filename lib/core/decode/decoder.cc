@@ -38,6 +38,15 @@ const decoder_options& checked(const code::sptr& code, const decoder_options& op
     return options;
 }
 
+void check_noise_scale(const std::string& method, const float* scales, size_t count)
+{
+    if (find_locator(method))
+        refuse("'", method, "' takes every sample to be equally noisy: for noise_scale use method ",
+               "'bayes' or 'linear'");
+    if (std::count_if(scales, scales + count, [](float scale) { return scale < 0; }))
+        refuse("noise_scale is a ratio of variances, and cannot be negative");
+}
+
 std::vector<int> searched_positions(int n, const decoder_options& options)
 {
     std::vector<int> all(n);
@@ -117,6 +126,8 @@ void decoder::decode(const decoder_buffers<T>& buffers, size_t words, int thread
     d_state->code->check_field(is_complex<T>);
     if (d_state->space.extra > 0 && !buffers.extra && words > 0)
         refuse("this decoder needs ", d_state->space.extra, " extra syndrome samples a word");
+    if (buffers.noise_scale)
+        check_noise_scale(d_state->options.method, buffers.noise_scale, words * code()->n());
     const std::lock_guard lock(d_state->mutex);
     if constexpr (is_complex<T>)
         d_state->complex->decode(buffers, words, threads);

@@ -8,17 +8,19 @@ using cplx = std::complex<double>;
 
 template <class T>
 py::tuple decode(decoder& self, const flat<T>& received, const std::optional<flat<uint8_t>>& erased,
-                 const std::optional<flat<cplx>>& extra, int threads)
+                 const std::optional<flat<cplx>>& extra,
+                 const std::optional<flat<float>>& noise_scale, int threads)
 {
     const size_t size = received.size(), words = words_in(received, self.code()->n());
     flat<T> message(words * self.code()->k()), errors(size);
     flat<int32_t> count(words);
     flat<uint8_t> reliable(words);
     flat<float> predicted(size);
-    const decoder_buffers<T> buffers{
+    decoder_buffers<T> buffers{
         received.data(),         data_of(erased, size),   data_of(extra, words * self.extra()),
         message.mutable_data(),  errors.mutable_data(),   count.mutable_data(),
         reliable.mutable_data(), predicted.mutable_data()};
+    buffers.noise_scale = data_of(noise_scale, size);
     release_gil_for([&] { self.decode(buffers, words, threads); });
     return py::make_tuple(message, errors, count, reliable, predicted);
 }
@@ -65,6 +67,6 @@ void bind_decoder(py::module_& module)
     bind_state(bound);
     for_each_sample_type([&](auto sample) {
         bound.def("decode", &decode<decltype(sample)>, "received"_a.noconvert(), "erased"_a,
-                  "extra"_a, "threads"_a);
+                  "extra"_a, "noise_scale"_a, "threads"_a);
     });
 }
