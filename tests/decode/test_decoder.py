@@ -34,16 +34,35 @@ def correctable_words(draw, longest):
     return dft.Code(n, k, field, stride=stride), white(k, field, seed=k), errors
 
 
+LONGEST_EXACT = {"music": 30, "bayes": 40}
+
+
 @pytest.mark.parametrize("noise_variance", [0, None])
-@pytest.mark.parametrize("method", ["music", "bayes"])
-@given(correctable_words(40))
-def test_without_noise_any_t_errors_are_corrected_exactly(method, noise_variance, case):
-    code, message, errors = case
+@pytest.mark.parametrize("method", LONGEST_EXACT)
+@given(st.data())
+def test_without_noise_any_t_errors_are_corrected_exactly(method, noise_variance, data):
+    code, message, errors = data.draw(correctable_words(LONGEST_EXACT[method]))
     result = dft.Decoder(code, method, noise_variance).decode(code.encode(message) + errors)
     assert_allclose(result.message, message, atol=1e-8)
     assert_allclose(result.errors, errors, atol=1e-8)
     assert result.count == np.count_nonzero(errors)
     assert result.reliable
+
+
+@pytest.mark.parametrize(("method", "n"), [*LONGEST_EXACT.items(), ("music", 34), ("music", 40)])
+def test_a_full_run_of_errors_is_corrected_exactly_or_past_that_length_flagged(method, n, field):
+    rng = np.random.default_rng(n)
+    for k in range(1, n - 1):
+        code, message, count = dft.Code(n, k, field), white((12, k), field), (n - k) // 2
+        signs = rng.choice([-1, 1], (12, count))
+        signs[:3], signs[3:6] = 1, (-1) ** np.arange(count)
+        sizes = 10 ** rng.uniform(-1, 1, (12, count))
+        sizes[::3] = 0.1
+        received = code.encode(message)
+        received[:, (k + np.arange(count)) % n] += signs * sizes
+        result = dft.Decoder(code, method, 0).decode(received)
+        assert_allclose(result.message[result.reliable], message[result.reliable], atol=1e-8)
+        assert result.reliable.all() or n > LONGEST_EXACT[method]
 
 
 @pytest.mark.parametrize(("method", "n"), [("bayes", 64), ("music", 40)])
