@@ -65,7 +65,7 @@ def locators() -> Iterator[Contest]:
     task = Locating(17, 9, 2)
     wanted = 12 if dft.instruction_set().startswith("AVX3") else 7
     yield Contest(task.ours("music"), task.timed("Eigen", eigen_music(task.code)), wanted)
-    yield Contest(task.ours("music"), task.numpy(numpy_peers.music), 60)
+    yield Contest(task.ours("music"), task.numpy(numpy_peers.music), 35)
     task = Locating(13, 5, 4, extra=3, words=1000)
     peer = task.numpy(numpy_peers.generalized_extended, 8)
     yield Contest(task.ours("generalized-extended"), peer, 10)

@@ -36,6 +36,63 @@ def test_agrees_with_the_plain_reference_in_noise(method, field):
     assert agree.mean() >= 0.97
 
 
+# Past the range of single precision, and exact, so that only double precision can answer.
+HUGE = 2.0**200
+
+
+@pytest.mark.parametrize(
+    ("n", "k", "stride", "extra"),
+    [
+        (7, 5, 1, 0),
+        (13, 7, 1, 0),
+        (17, 9, 1, 0),
+        (16, 7, 3, 0),
+        (21, 10, 1, 0),
+        (17, 9, 5, 3),
+        (40, 20, 1, 0),
+        (128, 119, 1, 0),
+    ],
+)
+def test_music_finds_the_same_in_either_precision(instruction_set, field, n, k, stride, extra):
+    code = dft.Code(n, k, field, stride=stride)
+    decoder = dft.Decoder(code, "extended" if extra else "music")
+    noise = np.logspace(-6, 0, 300)[:, None] * white((300, n), field, seed=1)
+    for present in (1, 2, (n - k) // 2):
+        errors = errors_in(300, n, present, field)[0] * np.logspace(-2, 1, n)
+        syndromes = code.syndrome(errors + noise, extra)
+        for count in range(1, min(present + 1, (n - k) // 2) + 1):
+            expected = decoder.locate(HUGE * syndromes, count)
+            assert_array_equal(decoder.locate(syndromes, count), expected)
+
+
+@pytest.mark.parametrize(("n", "k", "count"), [(17, 9, 2), (12, 5, 1), (24, 11, 4)])
+def test_music_is_the_reference_at_any_scale(instruction_set, field, n, k, count):
+    code = dft.Code(n, k, field)
+    syndromes = code.syndrome(errors_in(100, n, count, field, noise=0.003)[0])
+    expected = [reference.music(s, n, count) for s in syndromes]
+    scales = np.logspace(-50, 50, 100)[:, None]
+    for scaled in (syndromes, scales * syndromes):
+        assert_array_equal(dft.Decoder(code, "music").locate(scaled, count), expected)
+
+
+def test_music_locates_a_word_alike_in_any_company(instruction_set, field):
+    code = dft.Code(17, 9, field)
+    syndromes = code.syndrome(errors_in(300, 17, 2, field, noise=0.05)[0])
+    syndromes[::7] = 0
+    decoder = dft.Decoder(code, "music")
+    alone = [decoder.locate(syndrome, 2) for syndrome in syndromes]
+    assert_array_equal(decoder.locate(syndromes, 2), alone)
+    assert_array_equal(dft.Decoder(code, "music", threads=2).locate(syndromes, 2), alone)
+
+
+@pytest.mark.parametrize("allowed", [[3, 9], [3, 4, 9]])
+def test_music_locates_among_few_positions(allowed, field):
+    code, errors = dft.Code(17, 9, field), np.zeros(17)
+    errors[[3, 9]] = 1, -2
+    decoder = dft.Decoder(code, "music", positions=allowed)
+    assert decoder.locate(code.syndrome(errors), 2).tolist() == [3, 9]
+
+
 @pytest.mark.parametrize("stride", [1, 7])
 @pytest.mark.parametrize("method", [*LOCATORS, "bayes", "exhaustive"])
 def test_locates_t_errors_without_noise(method, stride, field):

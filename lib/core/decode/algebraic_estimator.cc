@@ -1,10 +1,13 @@
 // The papers' decoders: count from the syndrome matrix, locate, then least squares. Without a
 // locator this is "linear", which repairs only erasures.
 #include "core/decode/locators/position_finder.h"
+#include "core/decode/locators/quick_music.h"
 #include "core/numeric/checks.h"
 #include "error_count.h"
 #include "error_fit.h"
 #include "estimator.h"
+
+#include <utility>
 
 namespace gr::dftcodes::core {
 namespace {
@@ -18,7 +21,7 @@ public:
           d_regularized(options.erasure_method == "regularized"),
           d_by_recursion(options.erasure_method == "bert"), d_fit(space),
           d_syndromes(size_t(space.syndrome_length) * (simd::batch + 1)),
-          d_found(space.n * simd::batch)
+          d_given(size_t(space.syndrome_length) * simd::float_batch), d_found(space.n * simd::batch)
     {
         if (d_by_recursion && !space.code.frequencies.step)
             refuse("erasure_method='bert' needs evenly spaced parity frequencies, which this code "
@@ -31,6 +34,10 @@ public:
         if (!d_by_threshold && length < 5)
             refuse("count_rule='singular-values' needs n - k of 5 or more: use 'threshold'");
         d_threshold = calibrate_threshold(space.code, length, options.false_alarm);
+        const bool is_music =
+            options.method == "music" || (options.method == "extended" && space.extra > 0);
+        if (is_music && space.is_circulant && length <= quick_music::max_length)
+            d_quick.emplace(space, length);
     }
 
     void prepare(word_store<S>& words, int count, const belief& believed) override
@@ -90,22 +97,25 @@ public:
 
     void locate(const cplx* samples, int words, int count, double, int32_t* positions) override
     {
-        // A real word's samples at mirrored frequencies are conjugate: the rest is noise.
         const int length = d_space.syndrome_length;
-        for (int i = 0; i < length; ++i) {
-            const int twin = d_space.mirrors[i];
-            for (int first = 0; first < words * length; first += length)
-                d_syndromes[first + i] =
-                    twin < 0 ? samples[first + i]
-                             : 0.5 * (samples[first + i] + std::conj(samples[first + twin]));
+        int waiting = 0;
+        for (int first = 0; first < words; first += simd::float_batch) {
+            const int taken = std::min(simd::float_batch, words - first);
+            symmetrize(samples + first * length, taken);
+            if (d_quick)
+                d_quick->locate(d_given.data(), taken, count, positions + first * count);
+            for (int w = 0; w < taken; ++w) {
+                int32_t* found = positions + (first + w) * count;
+                if (d_quick && found[0] >= 0)
+                    continue;
+                std::copy_n(&d_given[w * length], length, syndrome(waiting));
+                d_destinations[waiting++] = found;
+                if (waiting == simd::batch)
+                    locate_waiting(std::exchange(waiting, 0), count);
+            }
         }
-        d_counts = {};
-        std::fill_n(d_counts.begin(), words, count);
-        d_finder->load(syndrome(0), words);
-        d_finder->find(d_counts);
-        for (int w = 0; w < words; ++w)
-            for (int i = 0; i < count; ++i)
-                *positions++ = d_finder->positions(w)[i];
+        if (waiting > 0)
+            locate_waiting(waiting, count);
     }
 
     int capacity() const override
@@ -117,6 +127,29 @@ public:
 
 private:
     cplx* syndrome(int slot) { return &d_syndromes[slot * d_space.syndrome_length]; }
+
+    // A real word's samples at mirrored frequencies are conjugate: the rest is noise.
+    void symmetrize(const cplx* samples, int words)
+    {
+        const int length = d_space.syndrome_length;
+        for (int i = 0; i < length; ++i) {
+            const int twin = d_space.mirrors[i];
+            for (int first = 0; first < words * length; first += length)
+                d_given[first + i] =
+                    twin < 0 ? samples[first + i]
+                             : 0.5 * (samples[first + i] + std::conj(samples[first + twin]));
+        }
+    }
+
+    void locate_waiting(int words, int count)
+    {
+        d_counts = {};
+        std::fill_n(d_counts.begin(), words, count);
+        d_finder->load(syndrome(0), words);
+        d_finder->find(d_counts);
+        for (int w = 0; w < words; ++w)
+            std::copy_n(d_finder->positions(w), count, d_destinations[w]);
+    }
 
     void take_syndromes(const word<S>& first, int count, int slot)
     {
@@ -147,7 +180,10 @@ private:
     bool d_by_recursion;
     error_fit<S> d_fit;
     std::vector<cplx> d_syndromes; //!< of the prepared words, and of one changed word
+    std::vector<cplx> d_given;     //!< to `locate`
+    std::array<int32_t*, simd::batch> d_destinations{}; //!< of words that wait for `d_finder`
     std::optional<position_finder> d_finder;
+    std::optional<quick_music> d_quick;
     error_counts d_counts{};
     std::vector<int> d_found; //!< in the prepared words
     double d_threshold = NAN;

@@ -20,7 +20,6 @@ public:
     virtual void decode(const word<S>& received, int slot, const belief& believed,
                         estimate<S>& out) = 0;
 
-    //! For up to simd::batch words.
     virtual void locate(const cplx* syndromes, int words, int count, double noise,
                         int32_t* positions) = 0;
 

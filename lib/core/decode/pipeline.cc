@@ -173,16 +173,16 @@ void pipeline<S>::locate(const cplx* syndromes, size_t words, int count, int32_t
                          int threads)
 {
     prepare_threads(threads);
-    const task_layout layout(words, d_space.n);
+    // Enough for the few words that need double precision to fill their lanes.
+    constexpr size_t words_per_task = 128;
     const auto locate_some = [&](int thread, size_t task) {
-        layout.for_each_batch(task, [&](size_t batch) {
-            d_decoders[thread].method().locate(
-                syndromes + batch * simd::batch * d_space.syndrome_length,
-                words_in_batch(batch, words), count, d_options.noise_variance.value_or(0),
-                positions + batch * simd::batch * count);
-        });
+        const size_t first = task * words_per_task;
+        d_decoders[thread].method().locate(syndromes + first * d_space.syndrome_length,
+                                           int(std::min(words_per_task, words - first)), count,
+                                           d_options.noise_variance.value_or(0),
+                                           positions + first * count);
     };
-    shared_tasks tasks(layout.count());
+    shared_tasks tasks((words + words_per_task - 1) / words_per_task);
     for (int thread = 1; thread < threads; ++thread)
         tasks.add_helper([&, thread](size_t task) { locate_some(thread, task); });
     for (size_t task; tasks.take(task);)
