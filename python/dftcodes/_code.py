@@ -15,6 +15,7 @@ class Code(NativeCode):
     parity: "bch" (adjacent frequencies), "spread", or the n - k frequencies in cycles a word.
     stride: multiplies the frequencies, which permutes the positions and so breaks up bursts.
     systematic: True puts the message in the word at the best positions; a list names them.
+    transform: "dft", or "dct" or "dst", which take no other parity and no stride.
     """
 
     def __init__(
@@ -25,6 +26,7 @@ class Code(NativeCode):
         parity: str | Iterable[float] = "bch",
         stride: int = 1,
         systematic: bool | Iterable[int] = False,
+        transform: str = "dft",
     ) -> None:
         if not isinstance(parity, Iterable):
             raise ValueError(f"parity must be 'bch', 'spread' or a list, not {parity!r}")
@@ -37,6 +39,7 @@ class Code(NativeCode):
             bool(systematic)
             if isinstance(systematic, bool | np.bool_)
             else tuple(whole_numbers("systematic", systematic)),
+            str(transform),
         )
         super().__init__(*self._arguments)
 
@@ -78,8 +81,21 @@ class Code(NativeCode):
     def __reduce__(self) -> tuple[type["Code"], tuple[Any, ...]]:
         return Code, self._arguments
 
+    def __eq__(self, other: object) -> bool:
+        """Whether both were made from the same arguments."""
+        return self._arguments == other._arguments if isinstance(other, Code) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._arguments)
+
     def __repr__(self) -> str:
-        usual = {"field": "real", "parity": "bch", "stride": 1, "systematic": False}
+        usual = {
+            "field": "real",
+            "parity": "bch",
+            "stride": 1,
+            "systematic": False,
+            "transform": "dft",
+        }
         given = zip(usual, self._arguments[2:], strict=True)
         options = "".join(f", {name}={value!r}" for name, value in given if value != usual[name])
         return f"Code({self.n}, {self.k}{options})"

@@ -107,6 +107,7 @@ GOOD = [
     *[(path.name.split(".")[0], {}) for path in sorted(ROOT.glob("grc/*.block.yml"))],
     ("variable_dftcodes_code", {"n": "6", "k": "4", "parity": "listed", "frequencies": "[1, 5]"}),
     ("variable_dftcodes_code", {"field": "'complex'", "parity": "bch", "systematic": "True"}),
+    ("variable_dftcodes_code", {"transform": "dst", "systematic": "True"}),
     (
         "dftcodes_encoder",
         {"type": "complex", "code": "dftcodes.Code(8, 4, 'complex')", "extra": "2"},
@@ -248,6 +249,16 @@ def test_variables_move_the_offset_and_change_the_mode(platform, tmp_path):
     link.source.rewind()
     link.run()
     assert abs(heard.carrier_offset - 30e3) < 10
+
+
+@pytest.mark.parametrize(
+    ("parameters", "options"),
+    [({}, {"parity": "spread"}), ({"transform": "dct", "stride": "3"}, {"transform": "dct"})],
+)
+def test_the_code_block_makes_the_code_that_it_shows(platform, parameters, options):
+    block, _ = placed(platform, "variable_dftcodes_code", parameters)
+    made = eval(block.templates.render("var_make").split("=", 2)[2].strip(), {"dftcodes": dft})
+    assert made == block.parent.namespace["subject"] == dft.Code(64, 32, **options)
 
 
 @pytest.mark.parametrize(("key", "parameters", "cause"), BAD, ids=str)

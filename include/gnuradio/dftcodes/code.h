@@ -15,6 +15,8 @@ namespace gr::dftcodes {
  *
  * Follows Vaezi and Labeau, "Generalized and Extended Subspace Algorithms for Error Correction
  * with Quantized DFT Codes" (2014). Real codes with even k use half-integer frequencies.
+ *
+ * With the transform "dct" or "dst" the parity is the n - k highest frequencies of that transform.
  */
 class DFTCODES_API code
 {
@@ -30,12 +32,14 @@ public:
     //! \throws std::invalid_argument with what to change
     code(int n, int k, const std::string& field = "real",
          const parity_choice& parity = std::string("bch"), int stride = 1,
-         const systematic_choice& systematic = false);
+         const systematic_choice& systematic = false, const std::string& transform = "dft");
     ~code();
 
     int n() const;
     int k() const;
     bool is_complex() const;
+    //! "dft", "dct" or "dst".
+    std::string transform() const;
     //! \throws std::invalid_argument if the samples are of the other field
     void check_field(bool complex_samples) const;
     //! In the order of the syndrome's samples, each in [0, n).

@@ -1,6 +1,7 @@
 #include "code_tables.h"
 
 #include "core/numeric/checks.h"
+#include "trigonometric.h"
 
 #include <Eigen/LU>
 
@@ -127,32 +128,41 @@ void code::check_field(bool complex_samples) const
 
 MatrixXcd code::tables::check_rows(int count) const
 {
+    if (!frequencies.is_fourier())
+        return highest_rows(n, frequencies.transform, count).cast<cplx>();
     const auto first = frequencies.checks.begin();
     return tones(n, {first, first + count}).adjoint() / std::sqrt(n);
 }
 
 code::code(int n, int k, const std::string& field, const parity_choice& parity, int stride,
-           const systematic_choice& systematic)
+           const systematic_choice& systematic, const std::string& transform)
 {
     check_range("n", n, 2, max_length);
     if (k < 1 || k >= n)
         refuse("k must be at least 1 and less than n = ", n, ", not ", k);
     check_choice("field", field, {"real", "complex"});
+    check_choice("transform", transform, {"dft", "dct", "dst"});
 
     auto made = std::make_unique<tables>();
     made->n = n;
     made->k = k;
     made->complex = field == "complex";
-    made->frequencies = plan_frequencies(n, k, made->complex, parity, stride);
-    made->terms = generator_terms(made->frequencies, made->complex);
-    made->generator = tight_generator(*made);
+    if (transform == "dft") {
+        made->frequencies = plan_frequencies(n, k, made->complex, parity, stride);
+        made->terms = generator_terms(made->frequencies, made->complex);
+        made->generator = tight_generator(*made);
+    } else {
+        const auto kind = transform == "dct" ? transform_kind::dct : transform_kind::dst;
+        made->frequencies = plan_trigonometric(n, kind, parity, stride);
+        made->generator = trigonometric_generator(n, k, kind).cast<cplx>();
+    }
     made->inverse = made->generator.adjoint() * (double(k) / n);
     make_systematic(*made, systematic);
 
     const layout samples = made->complex ? layout::complex : layout::real;
     made->encode_floats = {made->generator, samples, samples};
     made->encode_doubles = {made->generator, samples, samples};
-    if (made->systematic.empty()) {
+    if (made->has_fast_generator()) {
         made->encode_floats.offer({k, made->complex}, {n, false}, made->terms);
         made->encode_doubles.offer({k, made->complex}, {n, false}, made->terms);
     }
@@ -164,9 +174,19 @@ code::~code() = default;
 
 int code::n() const { return d_tables->n; }
 int code::k() const { return d_tables->k; }
-bool code::evenly_spaced() const { return d_tables->frequencies.step != 0; }
 bool code::is_complex() const { return d_tables->complex; }
 const std::vector<int>& code::systematic_positions() const { return d_tables->systematic; }
+
+bool code::evenly_spaced() const
+{
+    return d_tables->frequencies.step != 0 || !d_tables->frequencies.is_fourier();
+}
+
+std::string code::transform() const
+{
+    const transform_kind kind = d_tables->frequencies.transform;
+    return kind == transform_kind::dft ? "dft" : kind == transform_kind::dct ? "dct" : "dst";
+}
 
 std::vector<double> code::parity_frequencies() const
 {

@@ -9,17 +9,22 @@
 
 namespace gr::dftcodes::core {
 
+enum class transform_kind { dft, dct, dst };
+
 struct frequency_plan {
     int n = 0;
+    transform_kind transform = transform_kind::dft;
     //! The n - k parity frequencies, then the k others in the order of the extra syndrome samples.
     std::vector<int> checks;
-    //! One for each column of the generator. For a real code, entry i mirrors entry k - 1 - i.
+    //! One for each column of a DFT code's generator. If it is real, entry i mirrors k - 1 - i.
     std::vector<int> message;
-    //! The spacing of `checks` in whole cycles if it is even and coprime to n, as the algebraic
-    //! locators need; otherwise 0.
+    //! The spacing of `checks` in whole cycles if it is even and coprime to n, as a DFT code's
+    //! algebraic locators need; otherwise 0.
     int step = 0;
 
-    int mirror(int doubled) const { return (2 * n - doubled) % (2 * n); }
+    bool is_fourier() const { return transform == transform_kind::dft; }
+    //! The frequency whose check is the conjugate of this one's.
+    int mirror(int doubled) const { return is_fourier() ? (2 * n - doubled) % (2 * n) : doubled; }
 };
 
 frequency_plan plan_frequencies(int n, int k, bool complex, const code::parity_choice& parity,

@@ -4,12 +4,32 @@ namespace gr::dftcodes::core {
 
 using Eigen::MatrixXcd;
 
+namespace {
+
+MatrixXcd circulant_projector(const MatrixXcd& synthesis)
+{
+    const int n = int(synthesis.rows());
+    const Eigen::VectorXcd lags = synthesis.rowwise().sum() / std::sqrt(n);
+    MatrixXcd q(n, n);
+    for (int j = 0; j < n; ++j)
+        for (int i = 0; i < n; ++i)
+            q(i, j) = i >= j ? lags(i - j) : std::conj(lags(j - i));
+    return q;
+}
+
+MatrixXcd real_projector(const Eigen::MatrixXd& basis)
+{
+    return Eigen::MatrixXd(basis * basis.transpose()).cast<cplx>();
+}
+
+} // namespace
+
 check_space::check_space(const dftcodes::code::tables& tables, int extra_samples,
                          const std::vector<int>& searched)
     : code(tables), n(tables.n), extra(extra_samples), syndrome_length(n - tables.k + extra),
       dimension(0), width(simd::padded<double>(n)), searchable(n),
-      searchable_count(int(searched.size())), is_circulant(true),
-      has_locator(tables.frequencies.step != 0)
+      searchable_count(int(searched.size())), is_circulant(tables.frequencies.is_fourier()),
+      has_locator(tables.frequencies.step != 0 || !is_circulant)
 {
     for (int position : searched)
         searchable[position] = true;
@@ -27,12 +47,7 @@ check_space::check_space(const dftcodes::code::tables& tables, int extra_samples
         passed.push_back({first[i], first[i], (alone ? 2.0 : 1.0) / n});
     }
 
-    // Q[i, j] depends on i - j alone.
-    const Eigen::VectorXcd lags = synthesis.rowwise().sum() / std::sqrt(n);
-    MatrixXcd q(n, n);
-    for (int j = 0; j < n; ++j)
-        for (int i = 0; i < n; ++i)
-            q(i, j) = i >= j ? lags(i - j) : std::conj(lags(j - i));
+    MatrixXcd q = is_circulant ? circulant_projector(synthesis) : real_projector(synthesis.real());
     if (!code.complex)
         q = q.real().cast<cplx>();
     for (int i = 0; i < n; ++i)
@@ -46,8 +61,9 @@ check_space::check_space(const dftcodes::code::tables& tables, int extra_samples
         adjoint.push_back({to, from, std::conj(weight) * (double(code.k) / n)});
     const auto fill = [&](auto& made) {
         made = {{q, samples, planes}, {inverse, samples, samples}};
-        made.projector.offer({n, false}, {n, false}, passed);
-        if (extra == 0 && code.systematic.empty())
+        if (is_circulant)
+            made.projector.offer({n, false}, {n, false}, passed);
+        if (extra == 0 && code.has_fast_generator())
             made.to_message.offer({n, false}, {code.k, code.complex}, adjoint);
     };
     fill(doubles);

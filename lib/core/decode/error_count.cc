@@ -1,5 +1,6 @@
 #include "error_count.h"
 
+#include "core/decode/locators/trigonometric_syndrome.h"
 #include "core/numeric/random.h"
 
 #include <numeric>
@@ -14,12 +15,14 @@ std::vector<double> largest_noise_eigenvalues(const code::tables& code, int leng
         int(std::clamp(1e6 / std::pow(rows, 3), 2.0 + 2000 / (rows * rows), 5000.0));
     const int parts = code.complex ? 2 : 1;
     random_normals normals(1);
-    hankel_svd svd(length);
+    hankel_svd svd(code, length);
     std::vector<double> noise(code.n * parts * simd::batch), largest;
     std::vector<cplx> syndromes(length * simd::batch);
     for (int batch = 0; batch < batches; ++batch) {
         std::generate(noise.begin(), noise.end(), [&] { return normals.next(); });
         code.spectrum.apply_top(2 * length, noise.data(), simd::batch, as_parts(syndromes.data()));
+        for (int lane = 0; lane < simd::batch; ++lane)
+            equalize_weights(code.frequencies, &syndromes[lane * length], length);
         svd.decompose(syndromes.data(), length, simd::batch, length, is_symmetric(code, length));
         for (int lane = 0; lane < simd::batch; ++lane)
             largest.push_back(svd.eigenvalue(lane, 0) / parts);

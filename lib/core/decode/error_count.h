@@ -9,7 +9,7 @@ namespace gr::dftcodes::core {
 //! Whether the first `length` samples of a word's syndrome are their own reversed conjugate.
 inline bool is_symmetric(const code::tables& code, int length)
 {
-    return !code.complex && length == code.n - code.k;
+    return code.frequencies.is_fourier() && !code.complex && length == code.n - code.k;
 }
 
 //! The value that the largest eigenvalue of SS' exceeds with probability `false_alarm` when a word

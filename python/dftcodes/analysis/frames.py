@@ -39,17 +39,23 @@ def parity_power(code: Code, positions: Iterable[int]) -> float:
 
 
 def burst_noise_gain(code: Code, length: int) -> float:
-    """The message's error over the noise, by least squares, after this many erasures in a row."""
+    """The message's error over the noise, by least squares, after this many erasures in a row.
+
+    They open the word. The place matters only to a DCT or DST code.
+    """
     if not 0 <= length <= code.n - code.k:
         raise ValueError(f"length must be 0 to n - k = {code.n - code.k}, not {length}")
     values = np.linalg.svd(_tight_generator(code)[length:], compute_uv=False)
     return float(np.mean(np.maximum(values, 1e-150) ** -2.0))
 
 
-def pattern_classes(n: int, k: int, reversal: bool = True) -> dict[tuple[int, ...], int]:
+def pattern_classes(
+    n: int, k: int, reversal: bool = True, shifts: bool = True
+) -> dict[tuple[int, ...], int]:
     """The first pattern of k positions in each class, and the class's size.
 
     Patterns that are shifts of each other, and with `reversal` mirror images, have one spectrum.
+    For a DCT or DST code only mirror images do: give `shifts=False`.
     """
     if not 0 < k < n or math.comb(n, k) * n > _MAX_PATTERN_SAMPLES:
         raise ValueError(f"({n},{k}) must have k < n, and few enough patterns to list")
@@ -58,9 +64,9 @@ def pattern_classes(n: int, k: int, reversal: bool = True) -> dict[tuple[int, ..
     for pattern in combinations(range(n), k):
         if pattern not in seen:
             members = {
-                tuple(sorted((sign * p + shift) % n for p in pattern))
-                for shift in range(n)
-                for sign in ((1, -1) if reversal else (1,))
+                tuple(sorted((place + shift) % n for place in image))
+                for shift in range(n if shifts else 1)
+                for image in (pattern, [n - 1 - p for p in pattern])[: 1 + reversal]
             }
             classes[pattern] = len(members)
             seen |= members

@@ -31,11 +31,12 @@ void bind_code(py::module_& module)
     py::class_<code, std::shared_ptr<code>> bound(module, "NativeCode");
     bound
         .def(py::init<int, int, const std::string&, const code::parity_choice&, int,
-                      const code::systematic_choice&>())
+                      const code::systematic_choice&, const std::string&>())
         .def_property_readonly("n", &code::n)
         .def_property_readonly("k", &code::k)
         .def_property_readonly("evenly_spaced", &code::evenly_spaced,
                                "Whether the parity frequencies suit the papers' locators.")
+        .def_property_readonly("transform", &code::transform, "'dft', 'dct' or 'dst'.")
         .def("_is_complex", &code::is_complex)
         .def("_parity_frequencies", &code::parity_frequencies)
         .def("_systematic_positions", &code::systematic_positions)

@@ -69,7 +69,8 @@ def _describe(code: Code, systematic: Code) -> dict[str, Any]:
     bursts = sorted({round(checks * part / 8) for part in range(9)})
     classes = []
     if math.comb(code.n, code.k) <= _MAX_LISTED_PATTERNS and code.n <= 64:
-        for pattern, size in analysis.pattern_classes(code.n, code.k).items():
+        is_cyclic = code.transform == "dft"
+        for pattern, size in analysis.pattern_classes(code.n, code.k, shifts=is_cyclic).items():
             spectrum = analysis.systematic_spectrum(code, pattern)
             usable = spectrum[0] > 1e-20
             power = analysis.parity_power(code, pattern) if usable else None

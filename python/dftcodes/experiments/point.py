@@ -48,7 +48,7 @@ def _number(lowest: float, highest: float, whole: bool = False) -> Callable[[Any
 
 @lru_cache(maxsize=8)
 def code_named(name: str) -> Code:
-    """From "n,k" and any of complex, spread, systematic and stride=S."""
+    """From "n,k" and any of complex, spread, dct, dst, systematic and stride=S."""
     words = re.split(r"[\s,]+", name.strip(" ()"))
     if len(words) < 2 or not (words[0].isdecimal() and words[1].isdecimal()):
         raise ValueError(
@@ -60,12 +60,16 @@ def code_named(name: str) -> Code:
             options["field"] = word
         elif word in ("bch", "spread"):
             options["parity"] = word
+        elif word in ("dft", "dct", "dst"):
+            options["transform"] = word
         elif word == "systematic":
             options[word] = True
         elif re.fullmatch(r"stride=\d+", word):
             options["stride"] = int(word.removeprefix("stride="))
         else:
-            raise ValueError(f"takes complex, spread, systematic and stride=S, not {word!r}")
+            raise ValueError(
+                f"takes complex, spread, dct, dst, systematic and stride=S, not {word!r}"
+            )
     return Code(int(words[0]), int(words[1]), **options)
 
 
@@ -90,7 +94,9 @@ class Point:
         "decode; locate, with the count known; locate-syndrome, the same from a source's quantized "
         "syndromes; or, against side information, syndrome, parity or joint",
     )
-    code: str = _setting("17,9", _code, "such as 17,9 or 64,32,spread or 16,8,complex,stride=3")
+    code: str = _setting(
+        "17,9", _code, "such as 17,9 or 64,32,spread or 16,8,dct or 16,8,complex,stride=3"
+    )
     method: str = _setting("bayes", _one_of(*decoder_methods(), BOUND), "the decoder", False)
     extra: int = _setting(
         0, _number(0, 1023, True), "extra syndrome samples; for syndrome, the most asked for", False
@@ -197,7 +203,8 @@ class Point:
 
     def decoder(self) -> Decoder:
         code = self.coded_with
-        parts = 2 if code.field == "complex" or self.task == "locate-syndrome" else 1
+        complex_syndrome = self.task == "locate-syndrome" and code.transform == "dft"
+        parts = 2 if code.field == "complex" or complex_syndrome else 1
         noise = self.channel_noise + parts * (self.step or 0) ** 2 / 12
         return Decoder(
             code,

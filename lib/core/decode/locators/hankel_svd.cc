@@ -1,5 +1,7 @@
 #include "hankel_svd.h"
 
+#include "trigonometric_syndrome.h"
+
 namespace gr::dftcodes::core {
 
 hankel_svd::hankel_svd(int max_length)
@@ -8,10 +10,17 @@ hankel_svd::hankel_svd(int max_length)
 {
 }
 
+hankel_svd::hankel_svd(const code::tables& code, int max_length) : hankel_svd(max_length)
+{
+    d_transform = code.frequencies.transform;
+    d_real_samples = !code.complex && !code.frequencies.is_fourier();
+}
+
 void hankel_svd::decompose(const cplx* syndromes, int stride, int words, int length, bool symmetric)
 {
     d_length = length;
-    d_matrices = {d_values[0].data(), rows_for(length), length - length / 2, !symmetric, words};
+    const bool complex = !symmetric && !d_real_samples;
+    d_matrices = {d_values[0].data(), rows_for(length), length - length / 2, complex, words};
     for (int lane = 0; lane < simd::batch; ++lane) {
         const cplx* syndrome = syndromes + std::min(lane, words - 1) * stride;
         for (int l = 0; l < length; ++l) {
@@ -28,13 +37,34 @@ void hankel_svd::decompose(const cplx* syndromes, int stride, int words, int len
         d_imaginary[l] *= scale;
     }
 
-    if (symmetric)
+    if (d_transform != transform_kind::dft)
+        fill_toeplitz_plus_hankel();
+    else if (symmetric)
         fill_symmetric();
-    for (int column = 0; !symmetric && column < columns(); ++column) {
+    else
+        fill_hankel();
+    simd::orthogonalize(d_matrices, d_sizes[0].data(), d_ranks[0].data());
+}
+
+void hankel_svd::fill_hankel()
+{
+    for (int column = 0; column < columns(); ++column) {
         std::copy_n(&d_real[column], rows(), &at(0, column, 0));
         std::copy_n(&d_imaginary[column], rows(), &at(0, column, 1));
     }
-    simd::orthogonalize(d_matrices, d_sizes[0].data(), d_ranks[0].data());
+}
+
+// The weights give every entry about the noise of one sample.
+void hankel_svd::fill_toeplitz_plus_hankel()
+{
+    for (int part = 0; part < (d_matrices.complex ? 2 : 1); ++part) {
+        const lane_values* samples = part ? d_imaginary.data() : d_real.data();
+        for (int column = 0; column < columns(); ++column)
+            for (int row = 0; row < rows(); ++row)
+                at(row, column, part) =
+                    (column == 0 ? 0.5 : M_SQRT1_2) * row_weight(d_transform, row) *
+                    (samples[row + column] + continued(d_transform, samples, row - column));
+    }
 }
 
 // Sums and differences of mirrored rows make mirrored columns conjugate; their real and imaginary

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/numeric/linear_map.h"
+#include "core/code/code_tables.h"
 #include "core/numeric/simd/lanes.h"
 
 #include <vector>
@@ -15,6 +15,9 @@ using lane_values = Eigen::Array<double, simd::batch, 1>;
  *
  * The papers decompose the covariance SS'. Working on S itself gives the same subspaces with twice
  * the digits, which adjacent errors need.
+ *
+ * A DFT code's matrix is Hankel, s[row + column]. That of a DCT or DST code adds the Toeplitz
+ * s[row - column], which turns each error's wave into a product of a row's and a column's factor.
  */
 class hankel_svd
 {
@@ -23,7 +26,15 @@ public:
     //! subspace at the full number of errors.
     static int rows_for(int length) { return length / 2 + 1; }
 
+    //! Of a DCT or DST code's matrix. Row 0 of the DST holds each sample twice, and so its noise.
+    static double row_weight(transform_kind transform, int row)
+    {
+        return transform == transform_kind::dst && row == 0 ? M_SQRT1_2 : 1;
+    }
+
+    //! For a DFT code.
     explicit hankel_svd(int max_length);
+    hankel_svd(const code::tables& code, int max_length);
 
     //! Takes the first `length` samples of up to simd::batch syndromes that start `stride` apart.
     //! `symmetric` says that each is its own reversed conjugate, as a real word's is, so that the
@@ -46,6 +57,8 @@ public:
     //! Orthogonal columns. If they are real, row r and its mirror hold the real and imaginary part
     //! of the singular vector's row r, times the root of 2.
     const simd::lane_matrices& matrices() const { return d_matrices; }
+    //! The real parts of its rows, then any imaginary ones.
+    const lane_values* column(int which) const { return &d_values[index(0, which, 0)]; }
     //! For each column: `factor` over its squared length if it is among the lane's leading ones.
     void weigh_leading(const int* counts, double factor, lane_values* weights) const;
 
@@ -59,8 +72,12 @@ private:
         return (column * (d_matrices.complex ? 2 : 1) + part) * rows() + row;
     }
     int column_of(int lane, int rank) const;
+    void fill_hankel();
     void fill_symmetric();
+    void fill_toeplitz_plus_hankel();
 
+    transform_kind d_transform = transform_kind::dft;
+    bool d_real_samples = false;
     std::vector<lane_values> d_values, d_real, d_imaginary, d_sizes, d_ranks;
     lane_values d_energies;
     simd::lane_matrices d_matrices{};

@@ -10,7 +10,7 @@
 namespace gr::dftcodes::core {
 
 //! The syndromes of up to simd::batch words. In each, an error at position p is a multiple of
-//! exp(-2 pi j p l / n), l = 0, 1, ...
+//! exp(-2 pi j p l / n), l = 0, 1, ..., or for DCT and DST codes as in trigonometric_syndrome.h.
 struct syndrome_batch {
     const cplx* samples = nullptr;
     int stride = 0;
@@ -51,6 +51,9 @@ struct locator_entry {
     std::unique_ptr<locator> (*make)(int n, int max_length);
     //! Whether the extra samples lengthen its largest matrix, and so the errors it can count.
     bool extends;
+    //! For DCT and DST codes; null if the method does not carry over.
+    std::unique_ptr<locator> (*make_trigonometric)(const code::tables& code, int max_length,
+                                                   bool extends) = nullptr;
 };
 
 const std::vector<locator_entry>& locator_registry();

@@ -37,6 +37,8 @@ public:
     }
 
 private:
+    void cancel_erasure(int position, int length);
+
     const check_space& d_space;
     int d_base;
     int d_length;
