@@ -19,6 +19,12 @@ def transform(request):
     return request.param
 
 
+def orthonormal(transform, size):
+    """Scaled here, because the DST of SciPy 1.10 is not orthonormal with norm="ortho"."""
+    rows = getattr(fft, transform)(np.eye(size), axis=0)
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
 def damaged(code, patterns, seed=0):
     """Messages, their words, and impulses of size 1 to 3 at each word's pattern."""
     message = white((len(patterns), code.k), code.field, seed)
@@ -39,13 +45,13 @@ def patterns_of(n, count, scattered=20):
 
 @pytest.mark.parametrize(("n", "k"), [(2, 1), (7, 3), (16, 8), (17, 9), (400, 201)])
 def test_the_code_pads_scipys_transform_with_zeros(transform, field, n, k):
-    forward, inverse = getattr(fft, transform), getattr(fft, f"i{transform}")
+    short, long = orthonormal(transform, k), orthonormal(transform, n)
     code = dft.Code(n, k, field, transform=transform)
     message, words = white((3, k), field), white((3, n), field)
-    expected = np.sqrt(n / k) * inverse(forward(message, norm="ortho"), n=n, norm="ortho")
+    expected = np.sqrt(n / k) * message @ short.T @ long[:k]
     assert_allclose(code.encode(message), expected, atol=1e-12)
     assert_allclose(code.encode(single(message)), expected, atol=2e-5)
-    assert_allclose(code.syndrome(words, k), forward(words, norm="ortho")[:, ::-1], atol=1e-12)
+    assert_allclose(code.syndrome(words, k), words @ long[::-1].T, atol=1e-12)
     assert_allclose(dft.Decoder(code, "linear").decode(expected).message, message, atol=1e-12)
 
 

@@ -6,7 +6,7 @@ using Eigen::MatrixXcd;
 
 namespace {
 
-MatrixXcd circulant_projector(const MatrixXcd& synthesis)
+MatrixXcd projector_from_lags(const MatrixXcd& synthesis)
 {
     const int n = int(synthesis.rows());
     const Eigen::VectorXcd lags = synthesis.rowwise().sum() / std::sqrt(n);
@@ -47,7 +47,7 @@ check_space::check_space(const dftcodes::code::tables& tables, int extra_samples
         passed.push_back({first[i], first[i], (alone ? 2.0 : 1.0) / n});
     }
 
-    MatrixXcd q = is_circulant ? circulant_projector(synthesis) : real_projector(synthesis.real());
+    MatrixXcd q = is_circulant ? projector_from_lags(synthesis) : real_projector(synthesis.real());
     if (!code.complex)
         q = q.real().cast<cplx>();
     for (int i = 0; i < n; ++i)

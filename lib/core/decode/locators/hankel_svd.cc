@@ -99,7 +99,9 @@ int hankel_svd::count_above(int lane, double threshold) const
     int count = 0;
     for (int column = 0; column < columns(); ++column)
         count += d_sizes[column][lane] * d_energies[lane] > threshold;
-    return count;
+    const bool may_hide_more =
+        d_transform != transform_kind::dft && count > 0 && is_blurred(lane, count - 1);
+    return may_hide_more ? columns() : count;
 }
 
 void hankel_svd::weigh_leading(const int* counts, double factor, lane_values* weights) const

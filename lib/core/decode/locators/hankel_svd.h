@@ -50,6 +50,13 @@ public:
     {
         return d_sizes[column_of(lane, i)][lane] * d_energies[lane];
     }
+    //! Whether that eigenvalue is so small beside the others that rounding blurs its vector. A
+    //! burst at an end of a DCT or DST word does this, from about n = 20.
+    bool is_blurred(int lane, int i) const
+    {
+        return d_sizes[column_of(lane, i)][lane] < blurred_size;
+    }
+    //! For a DCT or DST code, all of them if the last is blurred: rounding may hide more.
     int count_above(int lane, double threshold) const;
     //! Writes the leading `count` left singular vectors, one after the other.
     void vectors(int lane, int count, cplx* out) const;
@@ -63,6 +70,9 @@ public:
     void weigh_leading(const int* counts, double factor, lane_values* weights) const;
 
 private:
+    // A burst's singular values fall by up to 1e6 each, and rounding hides those under 1e-14.
+    static constexpr double blurred_size = 1e-7 * 1e-7;
+
     lane_values& at(int row, int column, int part = 0)
     {
         return d_values[index(row, column, part)];

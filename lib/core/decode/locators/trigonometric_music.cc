@@ -1,7 +1,10 @@
 // MUSIC and the extended subspace method for DCT and DST codes, whose error subspace is spanned by
 // sines or cosines. Vaezi and Labeau (2014) remark that the method carries over.
+#include "core/numeric/qr_solver.h"
 #include "locator.h"
 #include "trigonometric_syndrome.h"
+
+#include <numeric>
 
 namespace gr::dftcodes::core {
 namespace {
@@ -10,16 +13,15 @@ class trigonometric_music : public locator
 {
 public:
     trigonometric_music(const code::tables& code, int max_length, bool extended)
-        : d_extended(extended), d_svd(code, max_length),
-          d_waves(hankel_svd::rows_for(max_length), code.n), d_weights(d_waves.rows()),
-          d_rest(2 * d_waves.rows())
+        : d_transform(code.frequencies.transform), d_extended(extended), d_svd(code, max_length),
+          d_waves(max_length + 1, code.n), d_weights(hankel_svd::rows_for(max_length)),
+          d_rest(2 * d_weights.size()), d_solver(max_length, max_length / 2 + spare_positions + 1),
+          d_order(code.n)
     {
-        const transform_kind transform = code.frequencies.transform;
         for (int p = 0; p < code.n; ++p)
-            for (int row = 0; row < d_waves.rows(); ++row) {
-                const double angle = (row + first_harmonic(transform)) * position_angle(code.n, p);
-                d_waves(row, p) = hankel_svd::row_weight(transform, row) *
-                                  (transform == transform_kind::dct ? sin(angle) : cos(angle));
+            for (int l = 0; l < d_waves.rows(); ++l) {
+                const double angle = (l + first_harmonic(d_transform)) * position_angle(code.n, p);
+                d_waves(l, p) = d_transform == transform_kind::dct ? sin(angle) : cos(angle);
             }
     }
 
@@ -31,24 +33,53 @@ public:
         svd.weigh_leading(counts.data(), 1, d_weights.data());
         for (int p = 0; p < d_waves.cols(); ++p)
             scores[p] = svd.matrices().complex ? distance<true>(svd, p) : distance<false>(svd, p);
+        for (int w = 0; w < syndromes.words; ++w)
+            if (counts[w] > 0 && 2 * counts[w] <= svd.length() && svd.is_blurred(w, counts[w] - 1))
+                rescore_by_fit(syndromes[w], svd.length(), w, counts[w], scores);
     }
 
 private:
+    // A blurred subspace misplaces a burst's end by a position or two. Each one more that is fitted
+    // costs about a digit.
+    static constexpr int spare_positions = 4;
+
+    // The matrix multiplies the conditioning of its rows' and its columns' waves. A fit to the
+    // syndrome itself keeps far more digits, and gives a position without an error no value.
+    void rescore_by_fit(const cplx* syndrome, int length, int lane, int count, lane_values* scores)
+    {
+        const int size = std::min(count + spare_positions, length);
+        std::iota(d_order.begin(), d_order.end(), 0);
+        std::partial_sort(d_order.begin(), d_order.begin() + size, d_order.end(),
+                          [&](int a, int b) { return scores[a][lane] < scores[b][lane]; });
+        auto system = d_solver.system(length, size);
+        for (int j = 0; j < size; ++j)
+            system.col(j) = d_waves.col(d_order[j]).head(length);
+        std::copy_n(syndrome, length, &system(0, size));
+        d_solver.solve();
+        for (int j = 0; j < size; ++j)
+            scores[d_order[j]][lane] = -std::abs(system(j, size));
+    }
+
     // The squared distance of the position's unit wave from the error subspace. The waves crowd at
     // the word's ends, where one minus the projection's length would be lost in rounding.
     template <bool Complex>
     lane_values distance(const hankel_svd& svd, int position)
     {
         const int rows = svd.rows(), size = Complex ? 2 * rows : rows;
-        for (int i = 0; i < size; ++i)
-            d_rest[i] = i < rows ? d_waves(i, position) : 0;
+        double wave_energy = 0;
+        for (int i = 0; i < size; ++i) {
+            const double value =
+                i < rows ? hankel_svd::row_weight(d_transform, i) * d_waves(i, position) : 0;
+            d_rest[i] = value;
+            wave_energy += value * value;
+        }
         for (int column = 0; column < svd.columns(); ++column)
             if ((d_weights[column] > 0).any())
                 project_out<Complex>(svd.column(column), rows, d_weights[column]);
         lane_values sum = lane_values::Zero();
         for (int i = 0; i < size; ++i)
             sum += d_rest[i].square();
-        return sum / d_waves.col(position).head(rows).squaredNorm();
+        return sum / wave_energy;
     }
 
     template <bool Complex>
@@ -73,11 +104,14 @@ private:
         }
     }
 
+    transform_kind d_transform;
     bool d_extended;
     hankel_svd d_svd;
     Eigen::MatrixXd d_waves; //!< a column for each position
     std::vector<lane_values> d_weights;
     std::vector<lane_values> d_rest; //!< real parts, then imaginary ones
+    qr_solver<cplx> d_solver;
+    std::vector<int> d_order;
 };
 
 } // namespace
