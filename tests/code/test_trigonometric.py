@@ -171,9 +171,21 @@ def test_methods_that_need_exponentials_are_refused(transform):
         dft.Decoder(code, "linear", erasure_method="bert")
 
 
-def test_a_sweep_names_the_transform_in_its_code(transform):
+def test_a_sweep_names_the_transform_in_its_code(transform, tmp_path):
     name = f"16,8,{transform}"
-    options = ["--errors", 2, "--snr", 120, "--words", 200, "--jobs", 1, "--json"]
+    options = [
+        "--errors",
+        2,
+        "--snr",
+        120,
+        "--words",
+        200,
+        "--jobs",
+        1,
+        "--json",
+        "-o",
+        tmp_path / "a.csv",
+    ]
     result = call("simulate", "--code", name, "--method", "music", "bayes", *options)
     rows = json.loads(result.stdout)["rows"]
     assert [(row["code"], row["snr_out"] > 90) for row in rows] == [(name, True)] * 2
