@@ -55,6 +55,7 @@ public:
     }
 
     dftcodes::statistics statistics() const override { return d_decoder.statistics(); }
+    std::string problem() const override { return d_decoder.problem(); }
     void set_noise_variance(std::optional<double> v) override { d_decoder.set_noise_variance(v); }
     void set_impulse_variance(std::optional<double> v) override
     {
@@ -67,6 +68,7 @@ private:
     {
         word_block::begin_run();
         d_decoder.reset();
+        d_has_warned = false;
     }
 
     void forget_position() override { d_tagged_end = d_carried_end = 0; }
@@ -121,6 +123,16 @@ private:
         return d_scales.data();
     }
 
+    void warn_once()
+    {
+        if (d_has_warned)
+            return;
+        const std::string found = problem();
+        d_has_warned = !found.empty();
+        if (d_has_warned)
+            this->d_logger->warn("{}", found);
+    }
+
     void process(const run& words) override
     {
         const auto output = [&](size_t i) { return i < words.out.size() ? words.out[i] : nullptr; };
@@ -137,7 +149,8 @@ private:
                                    static_cast<float*>(output(4))};
         buffers.noise_scale = noise_scales(words);
         d_decoder.decode(buffers, words.words);
-        // A shifted word is a word of the code too, so the decoder cannot tell that it is wrong.
+        warn_once();
+        // One shifted word is too little for the decoder to tell that it is wrong.
         if (words.cut_short && buffers.reliable)
             buffers.reliable[0] = false;
         if (std::exchange(d_any_erased, false))
@@ -150,6 +163,7 @@ private:
     pmt::pmt_t d_erasure_key;
     std::vector<uint8_t> d_erased;
     bool d_any_erased = false;
+    bool d_has_warned = false;
     uint64_t d_tagged_end = 0;  //!< of the erasures that tags have announced
     uint64_t d_carried_end = 0; //!< the same, before this run's tags
     std::vector<gr_complexd> d_extra_samples;

@@ -97,6 +97,10 @@ class Decoder:
         """The statistics in use, given or learnt."""
         return self._latest.statistics()
 
+    def problem(self) -> str:
+        """Why words were last flagged as out of step or of another code; "" if none have been."""
+        return self._latest.problem()
+
     def threshold(self) -> float:
         """The eigenvalue above which the papers' methods count an error; NaN for the others."""
         return self._latest.unit_threshold() * self.statistics().noise_variance

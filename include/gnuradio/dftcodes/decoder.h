@@ -30,6 +30,8 @@ struct decoder_options {
     std::optional<std::vector<int>> positions;
     //! How many extra syndrome samples of the sent word come with each word.
     int extra = 0;
+    //! Whether to flag words while the stream is out of step, or is not of this code.
+    bool check_stream = true;
 };
 
 //! Where a decoder reads and writes. Only `received` and `message` are required.
@@ -81,6 +83,8 @@ public:
 
     //! The statistics in use, given or learnt.
     dftcodes::statistics statistics() const;
+    //! Why words were last flagged as out of step or of another code; empty if none have been.
+    std::string problem() const;
     //! The eigenvalue above which the papers' methods count an error, for unit noise variance.
     double unit_threshold() const;
 

@@ -37,6 +37,8 @@ public:
                      const decoder_inputs& inputs = {});
 
     virtual dftcodes::statistics statistics() const = 0;
+    //! As the decoder's. The first problem of each run is also logged.
+    virtual std::string problem() const = 0;
     virtual void set_noise_variance(std::optional<double> variance) = 0;
     virtual void set_impulse_variance(std::optional<double> variance) = 0;
     virtual void set_impulse_rate(std::optional<double> rate) = 0;

@@ -1,6 +1,7 @@
 #include <gnuradio/dftcodes/decoder.h>
 
 #include "core/numeric/checks.h"
+#include "monitor/stream_monitor.h"
 #include "pipeline.h"
 
 #include <mutex>
@@ -79,6 +80,8 @@ struct decoder::state {
             complex.emplace(space, options);
         else
             real.emplace(space, options);
+        if (options.check_stream && space.is_circulant)
+            monitor.emplace(space);
     }
 
     template <class Action>
@@ -90,7 +93,11 @@ struct decoder::state {
 
     void visit_learnt(archive& fields)
     {
-        with_pipeline([&](auto& pipeline) { pipeline.visit_learnt(fields); });
+        with_pipeline([&](auto& pipeline) {
+            pipeline.visit_learnt(fields);
+            if (monitor)
+                monitor->visit(fields);
+        });
     }
 
     void set(std::optional<double> decoder_options::* statistic, std::optional<double> value)
@@ -107,6 +114,7 @@ struct decoder::state {
     check_space space;
     std::optional<pipeline<double>> real;
     std::optional<pipeline<cplx>> complex;
+    std::optional<stream_monitor> monitor;
 };
 
 decoder::decoder(dftcodes::code::sptr code, const decoder_options& options)
@@ -133,6 +141,8 @@ void decoder::decode(const decoder_buffers<T>& buffers, size_t words, int thread
         d_state->complex->decode(buffers, words, threads);
     else
         d_state->real->decode(buffers, words, threads);
+    if (d_state->monitor)
+        d_state->monitor->watch(buffers, words);
 }
 
 void decoder::locate(const cplx* syndromes, size_t words, int count, int32_t* positions,
@@ -157,6 +167,12 @@ dftcodes::statistics decoder::statistics() const
 {
     const belief now = d_state->with_pipeline([](auto& pipeline) { return pipeline.believed(); });
     return {now.noise, now.impulse, now.rate};
+}
+
+std::string decoder::problem() const
+{
+    const std::lock_guard lock(d_state->mutex);
+    return d_state->monitor ? d_state->monitor->problem() : std::string();
 }
 
 double decoder::unit_threshold() const

@@ -34,9 +34,10 @@ struct tandem_decoder::state {
             return;
         std::vector<double> parity(code.n - code.bands);
         std::iota(parity.begin(), parity.end(), code.bands);
-        columns.emplace(
-            std::make_shared<dftcodes::code>(code.n, code.bands, "complex", parity),
-            decoder_options{options.impulses.value_or("linear"), options.noise_variance});
+        decoder_options of_columns{options.impulses.value_or("linear"), options.noise_variance};
+        of_columns.check_stream = false; // its advice would be about another code than the user's
+        columns.emplace(std::make_shared<dftcodes::code>(code.n, code.bands, "complex", parity),
+                        of_columns);
     }
 
     void restart(double noise)

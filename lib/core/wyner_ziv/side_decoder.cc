@@ -48,6 +48,7 @@ struct side_decoder::state {
             options.noise_variance = channel.word_noise(*options.noise_variance);
         if (tables.by_parity && !side.channel_noise)
             options.positions = tables.code->systematic_positions();
+        options.check_stream = false; // these words are differences, and form no stream
         for (; options.extra <= side.max_extra; ++options.extra) {
             decoders.push_back(std::make_unique<decoder>(tables.code, options));
             // Most locators have no use for extra samples, and the thesis then takes this one.

@@ -31,6 +31,7 @@ void bind_decoder_options(Bound& bound, Make make, Arguments... more_arguments)
              "erasure_method"_a = usual.erasure_method, "positions"_a = py::none(), "extra"_a = 0,
              more_arguments...)
         .def("statistics", &self::statistics, without_gil())
+        .def("problem", &self::problem, without_gil())
         .def("set_noise_variance", &self::set_noise_variance, "variance"_a, without_gil())
         .def("set_impulse_variance", &self::set_impulse_variance, "variance"_a, without_gil())
         .def("set_impulse_rate", &self::set_impulse_rate, "rate"_a, without_gil());
