@@ -23,6 +23,8 @@ public:
           d_syndromes(size_t(space.syndrome_length) * (simd::batch + 1)),
           d_given(size_t(space.syndrome_length) * simd::float_batch), d_found(space.n * simd::batch)
     {
+        if (d_by_recursion && !space.is_circulant)
+            refuse("erasure_method='bert' needs a DFT code: use 'regularized' or 'least-squares'");
         if (d_by_recursion && !space.code.frequencies.step)
             refuse("erasure_method='bert' needs evenly spaced parity frequencies, which this code "
                    "lacks: use 'regularized' or 'least-squares'");
@@ -40,7 +42,7 @@ public:
             d_quick.emplace(space, length);
     }
 
-    void prepare(word_store<S>& words, int count, const belief& believed) override
+    void prepare(word_store<S>& words, int count, const channel_model& channel) override
     {
         if (!d_finder)
             return;
@@ -49,7 +51,7 @@ public:
         const hankel_svd& svd = d_finder->decompose();
         d_counts = {};
         for (int slot = 0; slot < count; ++slot) {
-            const double noise = std::max(believed.noise, words[slot].rounding(d_space.n));
+            const double noise = std::max(channel.noise, words[slot].rounding(d_space.n));
             const int errors = d_by_threshold ? svd.count_above(slot, d_threshold * noise)
                                               : count_by_singular_values(svd, slot);
             d_counts[slot] = words[slot].erased_count ? 0 : std::min(errors, d_finder->capacity());
@@ -59,11 +61,11 @@ public:
             std::copy_n(d_finder->positions(slot), d_counts[slot], &d_found[slot * d_space.n]);
     }
 
-    void decode(const word<S>& received, int slot, const belief& believed,
+    void decode(const word<S>& received, int slot, const channel_model& channel,
                 estimate<S>& out) override
     {
         const int erased = received.erased_count;
-        const double noise = std::max(believed.noise, received.rounding(d_space.n));
+        const double noise = std::max(channel.noise, received.rounding(d_space.n));
         const double signal = received.in_band_power(d_space);
         const bool regularized = erased > 0 && (d_regularized || erased > d_space.dimension);
         const auto ridge = [&](double level) { return regularized ? level / (signal + level) : 0; };

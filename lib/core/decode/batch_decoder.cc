@@ -1,5 +1,7 @@
 #include "batch_decoder.h"
 
+#include "core/numeric/quantile.h"
+
 #include <limits>
 #include <utility>
 
@@ -20,6 +22,38 @@ bool is_usable(S sample)
     return energy(sample) < 1e200;
 }
 
+// Over a word's typical scale. A sample beyond the first is erased; one under the second is as good
+// as exact.
+constexpr double max_scale = 1e8, min_scale = 1e-6;
+
+//! Takes out the scale of the `best` samples that would be enough for the message. Erased samples
+//! have infinity, before and after.
+template <class S>
+void normalize_scales(word<S>& w, int n, int best, double* sorted)
+{
+    int count = 0;
+    double least_noisy = HUGE_VAL;
+    for (int p = 0; p < n; ++p) {
+        double& scale = w.scales[p];
+        scale = scale >= 0 ? scale : HUGE_VAL;
+        sorted[count] = scale;
+        count += scale < HUGE_VAL;
+        least_noisy = scale > 0 ? std::min(least_noisy, scale) : least_noisy;
+    }
+    w.noise_factor = count > 0 ? 0 : 1;
+    if (least_noisy == HUGE_VAL)
+        return;
+    w.noise_factor = std::max(quantile(sorted, count, (std::min(best, count) - 0.5) / count),
+                              least_noisy * min_scale);
+    const double unit = 1 / w.noise_factor;
+    for (int p = 0; p < n; ++p) {
+        double& scale = w.scales[p];
+        scale = scale * unit > max_scale ? HUGE_VAL : std::max(scale * unit, min_scale);
+        w.is_scaled |= scale < HUGE_VAL && std::abs(scale - 1) > 1e-6;
+        w.least_scale = std::min(w.least_scale, scale);
+    }
+}
+
 } // namespace
 
 template <class S>
@@ -27,10 +61,11 @@ batch_decoder<S>::batch_decoder(const check_space& space, const decoder_options&
     : d_space(space), d_bayes(space, proposals_of(options.method)), d_words(space, simd::batch),
       d_estimate(space.n), d_repaired(simd::batch * space.n),
       d_messages(simd::batch * space.code.k), d_revealed(simd::batch * space.n),
-      d_extra(simd::batch * space.extra)
+      d_extra(simd::batch * space.extra), d_sorted(space.n)
 {
     if (options.method == "linear" || find_locator(options.method))
         d_algebraic = make_algebraic_estimator<S>(space, options);
+    d_is_linear = options.method == "linear";
     if (options.method == "bayes")
         d_screens.emplace(space, space);
     d_giants.reserve(space.n);
@@ -62,11 +97,22 @@ void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t first, int
         w.erased_count = 0;
         const uint8_t* mask = buffers.erased ? buffers.erased + (first + slot) * n : nullptr;
         w.energy = simd::energy(as_parts(w.samples), n * parts<S>);
-        if (!mask && w.energy < 1e200)
+        const float* scales =
+            buffers.noise_scale ? buffers.noise_scale + (first + slot) * n : nullptr;
+        w.drop_scales();
+        w.noise_factor = 1;
+        if (!mask && !scales && w.energy < 1e200)
             continue;
+        for (int p = 0; p < n; ++p)
+            w.scales[p] = (mask && mask[p]) || !is_usable(w.samples[p]) ? HUGE_VAL
+                          : scales                                      ? scales[p]
+                                                                        : 1;
+        if (scales)
+            normalize_scales(w, n, d_space.signal_dimension(), d_sorted.data());
         for (int p = 0; p < n; ++p) {
-            if ((mask && mask[p]) || !is_usable(w.samples[p])) {
+            if (w.scales[p] == HUGE_VAL) {
                 w.samples[p] = 0;
+                w.scales[p] = w.least_scale;
                 w.erased[w.erased_count++] = p;
             }
         }
@@ -75,7 +121,7 @@ void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t first, int
 }
 
 template <class S>
-bool batch_decoder<S>::can_teach(int slot)
+bool batch_decoder<S>::is_informative(int slot)
 {
     const word<S>& w = d_words[slot];
     return d_extra_usable[slot] && !w.is_silent() && w.erased_count <= d_space.dimension;
@@ -95,6 +141,7 @@ bool batch_decoder<S>::erase_giants(int slot, double noise)
         const int position = d_estimate.positions[i];
         if (energy(d_estimate.values[i]) > std::max(1e7 * power, 1e-6 * w.energy)) {
             d_giants.emplace_back(position, std::exchange(w.samples[position], S{}));
+            w.scales[position] = w.least_scale;
             w.erased[w.erased_count++] = position;
         }
     }
@@ -106,20 +153,28 @@ bool batch_decoder<S>::erase_giants(int slot, double noise)
 }
 
 template <class S>
-void batch_decoder<S>::decode_word(int slot, const belief& believed)
+void batch_decoder<S>::decode_word(int slot, const channel_model& channel)
 {
     const word<S>& w = d_words[slot];
+    // Each pass takes out giants over 60 dB. Few words have even two such tiers.
+    constexpr int max_passes = 4;
+    int passes = 0;
+    double effort = 0;
     d_giants.clear();
     while (!w.is_silent()) {
-        method().decode(w, d_giants.empty() ? slot : -1, believed, d_estimate);
-        if (!erase_giants(slot, believed.noise))
+        d_estimate.effort = 0;
+        if (d_is_linear && (w.is_scaled || w.noise_factor != 1))
+            d_bayes.decode(w, channel, proposals::given, d_estimate);
+        else
+            method().decode(w, d_giants.empty() ? slot : -1, channel, d_estimate);
+        d_estimate.effort = effort += d_estimate.effort;
+        if (++passes == max_passes || !erase_giants(slot, channel.noise * w.noise_factor))
             return;
     }
     d_estimate.reset(w);
     d_estimate.reliable = w.erased_count <= d_space.dimension;
     for (int i = 0; i < w.erased_count && !d_estimate.reliable; ++i)
-        d_estimate.predicted[w.erased[i]] =
-            believed.signal * d_space.signal_dimension() / d_space.n;
+        d_estimate.predicted[w.erased[i]] = channel.signal * d_space.signal_dimension() / d_space.n;
 }
 
 template <class S>
@@ -128,7 +183,7 @@ void batch_decoder<S>::report(const decoder_buffers<T>& buffers, int slot)
 {
     const int n = d_space.n;
     const size_t index = d_first + slot;
-    std::copy_n((d_estimate.is_mixed ? d_estimate.mixed : d_estimate.repaired).begin(), n,
+    std::copy_n((d_estimate.has_codeword ? d_estimate.codeword : d_estimate.repaired).begin(), n,
                 &d_repaired[slot * n]);
     d_shrinks[slot] = d_estimate.shrink;
     for (int p = 0; buffers.repaired && p < n; ++p)
@@ -179,23 +234,23 @@ void batch_decoder<S>::write_messages(const decoder_buffers<T>& buffers)
 
 template <class S>
 template <class T>
-void batch_decoder<S>::decode_loaded(const decoder_buffers<T>& buffers, const belief& believed,
-                                     lesson* lessons)
+void batch_decoder<S>::decode_loaded(const decoder_buffers<T>& buffers,
+                                     const channel_model& channel, observation* observations)
 {
     d_words.project(0, d_count);
-    method().prepare(d_words, d_count, believed);
+    method().prepare(d_words, d_count, channel);
     for (int slot = 0; slot < d_count; ++slot) {
         const word<S>& w = d_words[slot];
-        decode_word(slot, believed);
+        decode_word(slot, channel);
         report(buffers, slot);
-        lesson& taught = lessons[slot];
-        taught.giants = int(d_giants.size());
-        taught.silent = w.is_silent();
-        taught.wanted = taught.wanted && can_teach(slot);
-        if (taught.wanted && d_algebraic)
-            d_bayes.decode(w, believed, proposals::quick, d_estimate);
-        if (taught.wanted)
-            taught.take_from(w, d_estimate, believed, d_space);
+        observation& seen = observations[slot];
+        seen.giants = int(d_giants.size());
+        seen.silent = w.is_silent();
+        seen.wanted = seen.wanted && is_informative(slot);
+        if (seen.wanted && d_algebraic)
+            d_bayes.decode(w, channel, proposals::quick, d_estimate);
+        if (seen.wanted)
+            seen.take_from(w, d_estimate, channel, d_space);
     }
     write_messages(buffers);
 }
@@ -203,18 +258,19 @@ void batch_decoder<S>::decode_loaded(const decoder_buffers<T>& buffers, const be
 template <class S>
 template <class T>
 void batch_decoder<S>::decode(const decoder_buffers<T>& buffers, size_t first, int count,
-                              const belief& believed, lesson* lessons)
+                              const channel_model& channel, observation* observations)
 {
     typename screen<T>::passed_words passed;
     if (d_screens)
-        passed = std::get<screen<T>>(*d_screens).decode(buffers, first, count, believed, lessons);
+        passed =
+            std::get<screen<T>>(*d_screens).decode(buffers, first, count, channel, observations);
     for (int start = 0, end = 0; start < count; start = ++end) {
         while (end < count && !passed[end])
             ++end;
         if (end == start)
             continue;
         load(buffers, first + start, end - start);
-        decode_loaded(buffers, believed, lessons + start);
+        decode_loaded(buffers, channel, observations + start);
     }
 }
 
@@ -223,10 +279,10 @@ template class batch_decoder<cplx>;
 
 #define DFTCODES_INSTANTIATE(T)                                                                    \
     template void batch_decoder<wide<T>>::load(const decoder_buffers<T>&, size_t, int);            \
-    template void batch_decoder<wide<T>>::decode_loaded(const decoder_buffers<T>&, const belief&,  \
-                                                        lesson*);                                  \
+    template void batch_decoder<wide<T>>::decode_loaded(const decoder_buffers<T>&,                 \
+                                                        const channel_model&, observation*);       \
     template void batch_decoder<wide<T>>::decode(const decoder_buffers<T>&, size_t, int,           \
-                                                 const belief&, lesson*);
+                                                 const channel_model&, observation*);
 DFTCODES_INSTANTIATE(float)
 DFTCODES_INSTANTIATE(double)
 DFTCODES_INSTANTIATE(std::complex<float>)

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "core/decode/bayes/learner.h"
 #include "core/decode/bayes/screen.h"
+#include "core/decode/learning/learner.h"
 
 namespace gr::dftcodes::core {
 
-//! Carries up to simd::batch words from a caller's buffers through one method, under one belief.
+//! Carries up to simd::batch words from a caller's buffers through one method, under one model.
 //! A word's result does not depend on the words beside it.
 template <class S>
 class batch_decoder
@@ -13,21 +13,22 @@ class batch_decoder
 public:
     batch_decoder(const check_space& space, const decoder_options& options);
 
-    //! Decodes words into `buffers`, and fills in those of the lessons that are `wanted` and can
-    //! be.
+    //! Decodes words into `buffers`, and fills in those of the observations that are `wanted` and
+    //! can be.
     template <class T>
-    void decode(const decoder_buffers<T>& buffers, size_t first, int count, const belief& believed,
-                lesson* lessons);
+    void decode(const decoder_buffers<T>& buffers, size_t first, int count,
+                const channel_model& channel, observation* observations);
 
     // The same in two steps, without the screen.
     template <class T>
     void load(const decoder_buffers<T>& buffers, size_t first, int count);
     template <class T>
-    void decode_loaded(const decoder_buffers<T>& buffers, const belief& believed, lesson* lessons);
+    void decode_loaded(const decoder_buffers<T>& buffers, const channel_model& channel,
+                       observation* observations);
 
     //! Its checks are filled in by decoding, after which its giant impulses are erased.
     const word<S>& loaded(int slot) { return d_words[slot]; }
-    bool can_teach(int slot);
+    bool is_informative(int slot);
 
     bool is_algebraic() const { return bool(d_algebraic); }
     estimator<S>& method() { return d_algebraic ? *d_algebraic : d_bayes; }
@@ -38,7 +39,7 @@ private:
     void report(const decoder_buffers<T>& buffers, int slot);
     template <class T>
     void write_messages(const decoder_buffers<T>& buffers);
-    void decode_word(int slot, const belief& believed);
+    void decode_word(int slot, const channel_model& channel);
     bool erase_giants(int slot, double noise);
 
     const check_space& d_space;
@@ -55,6 +56,8 @@ private:
     std::vector<S> d_messages;
     std::vector<S> d_revealed;
     std::vector<cplx> d_extra;
+    std::vector<double> d_sorted;
+    bool d_is_linear = false;
     std::array<bool, simd::batch> d_extra_usable{};
     std::array<double, simd::batch> d_shrinks{};
 };

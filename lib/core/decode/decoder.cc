@@ -165,7 +165,8 @@ void decoder::locate(const cplx* syndromes, size_t words, int count, int32_t* po
 
 dftcodes::statistics decoder::statistics() const
 {
-    const belief now = d_state->with_pipeline([](auto& pipeline) { return pipeline.believed(); });
+    const channel_model now =
+        d_state->with_pipeline([](auto& pipeline) { return pipeline.model(); });
     return {now.noise, now.impulse, now.rate};
 }
 

@@ -11,7 +11,7 @@ class residual_meter
 {
 public:
     explicit residual_meter(const check_space& space)
-        : d_space(space), d_vectors(space.n + 1), d_weights(space.n + 1),
+        : d_space(space), d_vectors(2 * space.n + 1), d_weights(2 * space.n + 1),
           d_left(space.width * parts<S>)
     {
     }

@@ -14,10 +14,10 @@ public:
     virtual ~estimator() = default;
 
     //! Work on the first `count` words that is faster done together.
-    virtual void prepare(word_store<S>&, int /* count */, const belief&) {}
+    virtual void prepare(word_store<S>&, int /* count */, const channel_model&) {}
 
     //! `slot` is the word's place in the prepared store, or -1 if it has changed since.
-    virtual void decode(const word<S>& received, int slot, const belief& believed,
+    virtual void decode(const word<S>& received, int slot, const channel_model& channel,
                         estimate<S>& out) = 0;
 
     virtual void locate(const cplx* syndromes, int words, int count, double noise,

@@ -6,8 +6,8 @@ namespace gr::dftcodes::core {
 namespace {
 
 // The papers' methods need only the noise level, which a few of their words give.
-constexpr int words_per_lesson = 16;
-// While beliefs last for less than this, threads wait until one has lasted a while.
+constexpr int words_per_observation = 16;
+// While models last for less than this, threads wait until one has lasted a while.
 constexpr size_t steady_samples = 16384;
 
 size_t batches_in(size_t words) { return (words + simd::batch - 1) / simd::batch; }
@@ -45,7 +45,7 @@ template <class S>
 pipeline<S>::pipeline(const check_space& space, const decoder_options& options)
     : d_space(space), d_options(options),
       d_learner(space, d_decoders.emplace_back(space, options).bayes()), d_batches(1),
-      d_unseen(d_learner.memory())
+      d_unseen(d_learner.window())
 {
 }
 
@@ -55,20 +55,20 @@ void pipeline<S>::prepare_threads(int threads)
     while (int(d_decoders.size()) < threads)
         d_decoders.emplace_back(d_space, d_options);
     if (threads > 1 && d_batches.size() == 1)
-        d_batches = std::vector<batch_lessons>(batches_in(learner<S>::words_per_revision));
+        d_batches = std::vector<batch_observations>(batches_in(learner<S>::words_per_revision));
 }
 
 //! Returns whether later words can still be decoded as this one was.
 template <class S>
 template <class T>
-bool pipeline<S>::learn(const decoder_buffers<T>& buffers, size_t index, const lesson& taught)
+bool pipeline<S>::learn(const decoder_buffers<T>& buffers, size_t index, const observation& seen)
 {
     ++d_decoded;
-    const bool revised = taught.wanted && d_learner.observe(taught, d_options);
+    const bool revised = seen.wanted && d_learner.observe(seen, d_options);
     if (buffers.noise_variance)
-        buffers.noise_variance[index] = believed().noise;
-    if (buffers.reliable && !taught.silent && !d_options.noise_variance &&
-        d_learner.noise_is_suspect())
+        buffers.noise_variance[index] = model().noise;
+    if (buffers.reliable && !seen.silent && !d_options.noise_variance &&
+        d_learner.distrusts_noise())
         buffers.reliable[index] = false;
     return !revised && !d_learner.wants_refit(d_options);
 }
@@ -93,37 +93,39 @@ size_t pipeline<S>::decode_with_refit(const decoder_buffers<T>& buffers, size_t 
     remind_learner(buffers);
     batch_decoder<S>& decoder = d_decoders[0];
     decoder.load(buffers, index, 1);
-    lesson taught;
-    taught.wanted = decoder.can_teach(0);
-    if (taught.wanted)
+    observation seen;
+    seen.wanted = decoder.is_informative(0);
+    if (seen.wanted)
         d_learner.refit_with(decoder.loaded(0), false, d_options);
-    for (int giants = 0;; giants = taught.giants) {
-        decoder.decode_loaded(buffers, believed(), &taught);
-        if (!taught.wanted || taught.giants <= giants)
+    for (int giants = 0;; giants = seen.giants) {
+        decoder.decode_loaded(buffers, model(), &seen);
+        if (!seen.wanted || seen.giants <= giants)
             break;
         d_learner.refit_with(decoder.loaded(0), true, d_options);
         decoder.load(buffers, index, 1);
     }
-    learn(buffers, index, taught);
+    learn(buffers, index, seen);
     return 1;
 }
 
-//! Returns how many words were decoded before the belief changed.
+//! Returns how many words were decoded before the model changed.
 template <class S>
 template <class T>
 size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first, size_t count,
                                  int threads)
 {
     count = std::min(count, threads > 1 ? d_batches.size() * simd::batch : simd::batch);
-    const belief assumed = believed();
-    const size_t spacing = d_decoders[0].is_algebraic() ? words_per_lesson : 1, start = d_decoded;
-    const auto decode_batch = [&, teaches = learns()](int thread, size_t batch) {
+    const channel_model assumed = model();
+    const size_t spacing = d_decoders[0].is_algebraic() ? words_per_observation : 1,
+                 start = d_decoded;
+    const auto decode_batch = [&, observes = learns()](int thread, size_t batch) {
         const int words = words_in_batch(batch, count);
-        lesson* lessons = d_batches[batch].lessons.data();
+        observation* observations = d_batches[batch].observations.data();
         for (int slot = 0; slot < words; ++slot)
-            lessons[slot].wanted =
-                teaches && ((start + batch * simd::batch + slot) & (spacing - 1)) == 0;
-        d_decoders[thread].decode(buffers, first + batch * simd::batch, words, assumed, lessons);
+            observations[slot].wanted =
+                observes && ((start + batch * simd::batch + slot) & (spacing - 1)) == 0;
+        d_decoders[thread].decode(buffers, first + batch * simd::batch, words, assumed,
+                                  observations);
         d_batches[batch].ready.store(true, std::memory_order_release);
     };
 
@@ -136,12 +138,12 @@ size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first
     shared_tasks tasks(layout.count());
     int running = 1;
     for (size_t done = 0, task; done < count;) {
-        batch_lessons& next = d_batches[done / simd::batch];
+        batch_observations& next = d_batches[done / simd::batch];
         if (next.ready.load(std::memory_order_acquire)) {
-            const lesson& taught = next.lessons[done % simd::batch];
-            if (taught.wanted && taught.giants == 0 && !d_options.noise_variance)
+            const observation& seen = next.observations[done % simd::batch];
+            if (seen.wanted && seen.giants == 0 && !d_options.noise_variance)
                 d_unseen[d_unseen_count++ % d_unseen.size()] = first + done;
-            if (!learn(buffers, first + done++, taught)) {
+            if (!learn(buffers, first + done++, seen)) {
                 d_steady = done * d_space.n >= steady_samples;
                 return done;
             }

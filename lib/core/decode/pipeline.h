@@ -10,7 +10,7 @@ namespace gr::dftcodes::core {
 /*!
  * Decodes a stream's words and learns from them, as if one after the other.
  *
- * The learner revises its belief rarely, so words are decoded ahead of it, in batches and on any
+ * The learner revises its model rarely, so words are decoded ahead of it, in batches and on any
  * number of threads. Those after a revision are decoded again.
  */
 template <class S>
@@ -25,7 +25,7 @@ public:
     void locate(const cplx* syndromes, size_t words, int count, int32_t* positions, int threads);
 
     estimator<S>& method() { return d_decoders[0].method(); }
-    belief believed() const { return d_learner.believed(d_options); }
+    channel_model model() const { return d_learner.model(d_options); }
 
     void visit_learnt(archive& fields)
     {
@@ -34,8 +34,8 @@ public:
     }
 
 private:
-    struct batch_lessons {
-        std::array<lesson, simd::batch> lessons;
+    struct batch_observations {
+        std::array<observation, simd::batch> observations;
         std::atomic<bool> ready{false};
     };
 
@@ -46,7 +46,7 @@ private:
     template <class T>
     size_t decode_ahead(const decoder_buffers<T>& buffers, size_t first, size_t count, int threads);
     template <class T>
-    bool learn(const decoder_buffers<T>& buffers, size_t index, const lesson& taught);
+    bool learn(const decoder_buffers<T>& buffers, size_t index, const observation& seen);
     template <class T>
     void remind_learner(const decoder_buffers<T>& buffers);
 
@@ -54,8 +54,8 @@ private:
     const decoder_options& d_options;
     std::deque<batch_decoder<S>> d_decoders; //!< one for each thread
     learner<S> d_learner;
-    std::vector<batch_lessons> d_batches;
-    std::vector<size_t> d_unseen; //!< a ring of the words taught, but not yet shown to the learner
+    std::vector<batch_observations> d_batches;
+    std::vector<size_t> d_unseen; //!< a ring of the words seen, but not yet shown to the learner
     size_t d_unseen_count = 0;
     size_t d_decoded = 0;
     bool d_steady = false;

@@ -5,15 +5,22 @@
 
 namespace gr::dftcodes::core {
 
-template <class S>
-struct word {
-    S* samples;     //!< zero where erased
-    double* checks; //!< Q samples, planar
-    int* erased;
+//! All of a word but its vectors.
+struct word_summary {
     int erased_count = 0;
     double energy = 0;
     double check_energy = 0;
     double epsilon = 0; //!< the relative precision in which the samples came
+    // Sample i's noise is the channel's, times `noise_factor`, times scales[i] if `is_scaled`.
+    double noise_factor = 1;
+    bool is_scaled = false;
+    double least_scale = 1;
+
+    void drop_scales()
+    {
+        is_scaled = false;
+        least_scale = 1;
+    }
 
     bool is_silent() const { return energy < 1e-200; }
 
@@ -32,6 +39,14 @@ struct word {
     }
 };
 
+template <class S>
+struct word : word_summary {
+    S* samples;     //!< zero where erased
+    double* checks; //!< Q samples, planar
+    int* erased;
+    double* scales; //!< `least_scale` where erased
+};
+
 //! Room for several words, side by side so that one product serves them all.
 template <class S>
 class word_store
@@ -39,11 +54,15 @@ class word_store
 public:
     word_store(const check_space& space, int capacity)
         : d_space(space), d_samples(size_t(capacity) * space.n),
-          d_checks(size_t(capacity) * planar_size()), d_erased(size_t(capacity) * space.n)
+          d_checks(size_t(capacity) * planar_size()), d_erased(size_t(capacity) * space.n),
+          d_scales(d_erased.size())
     {
         for (int i = 0; i < capacity; ++i)
-            d_words.push_back(
-                {&d_samples[i * space.n], &d_checks[i * planar_size()], &d_erased[i * space.n]});
+            d_words.push_back({{},
+                               &d_samples[i * space.n],
+                               &d_checks[i * planar_size()],
+                               &d_erased[i * space.n],
+                               &d_scales[i * space.n]});
     }
 
     int capacity() const { return int(d_words.size()); }
@@ -64,8 +83,8 @@ public:
         word<S>& to = d_words[slot];
         std::copy_n(from.samples, d_space.n, to.samples);
         std::copy_n(from.erased, from.erased_count, to.erased);
-        to = {to.samples,  to.checks,         to.erased,   from.erased_count,
-              from.energy, from.check_energy, from.epsilon};
+        std::copy_n(from.scales, from.is_scaled ? d_space.n : 0, to.scales);
+        static_cast<word_summary&>(to) = from;
     }
 
 private:
@@ -75,42 +94,49 @@ private:
     std::vector<S> d_samples;
     aligned_array<double> d_checks;
     std::vector<int> d_erased;
+    std::vector<double> d_scales;
     std::vector<word<S>> d_words;
 };
 
 //! What a word is decoded with.
-struct belief {
+struct channel_model {
     double noise = 0;
     double impulse = 0; //!< 0 leaves the size of impulses to each word
     double rate = 0;
     double signal = 0;   //!< power in each dimension of the code; 0 leaves it to each word
     double dense = 0;    //!< the share of words that dense noise explained best
     double failures = 0; //!< the share of damaged words that could not be repaired
+    double effort = 0;   //!< the mean of the latest words'
 };
 
 template <class S>
 struct estimate {
-    explicit estimate(int n) : repaired(n), mixed(n), predicted(n), positions(n), values(n) {}
+    explicit estimate(int n) : repaired(n), codeword(n), predicted(n), positions(n), values(n) {}
 
     std::vector<S> repaired; //!< the word without its errors, but with its noise
     double shrink = 1;       //!< draws the message towards zero, as noise warrants
-    //! If `is_mixed`, what to take the message from instead: a mean over several noise levels.
-    std::vector<S> mixed;
-    bool is_mixed = false;
+    //! If `has_codeword`, what to take the message from instead: the codeword's posterior mean.
+    std::vector<S> codeword;
+    bool has_codeword = false;
     std::vector<double> predicted; //!< the error variance of each repaired sample
     int count = 0;                 //!< of errors, which are in `positions` and `values`
     std::vector<int> positions;
     std::vector<S> values;
     bool reliable = false;
 
-    // Left by the posterior search for the learner.
-    bool fits = false;     //!< like `reliable`, with no margin for a missed set
-    bool given_up = false; //!< without a full search
-    double residual = 0;   //!< check energy that the errors leave unexplained
-    int freedom = 0;       //!< dimensions in that residual
+    // Left by the Bayesian estimators for each other, and for the learner.
+    bool fits = false;          //!< like `reliable`, with no margin for a missed set
+    double total_predicted = 0; //!< the sum of `predicted`
+    double caution = 1;         //!< the margin on that for a missed set
+    double expected_count = 0;
+    double residual = 0; //!< check energy that the errors leave unexplained
+    double freedom = 0;  //!< dimensions in that residual
     double signal = 0;
     double dense_share = 0; //!< the probability that no sparse set of errors explains the word
     double log_evidence = 0;
+    double effort = 0; //!< the work that it took, in the end as a share of a word's allowance
+    bool is_overloaded = false; //!< by so many errors that it tells little of the channel
+    bool is_exact = false;      //!< it leaves only rounding
 
     //! Starts from the word as it came.
     void reset(const word<S>& received)
@@ -119,14 +145,15 @@ struct estimate {
         std::fill(predicted.begin(), predicted.end(), 0.0);
         count = 0;
         shrink = 1;
-        is_mixed = false;
+        dense_share = 0;
+        has_codeword = is_exact = false;
     }
 };
 
 //! The most energy that noise of variance 1 plausibly leaves: the chi-squared point near 1 - 1e-4
 //! for `deviations` = 3.7, by the Wilson-Hilferty approximation.
 template <class S>
-double noise_limit(int freedom, double deviations)
+double noise_limit(double freedom, double deviations)
 {
     const double spread = 2.0 / (9 * parts<S> * freedom);
     const double root = 1 - spread + deviations * std::sqrt(spread);
@@ -134,9 +161,9 @@ double noise_limit(int freedom, double deviations)
 }
 
 template <class S>
-bool noise_explains(double residual, int freedom, double noise, double deviations = 3.7)
+bool noise_explains(double residual, double freedom, double noise, double deviations = 3.7)
 {
-    return freedom <= 0 || residual <= noise * noise_limit<S>(freedom, deviations);
+    return freedom < 0.5 || residual <= noise * noise_limit<S>(freedom, deviations);
 }
 
 //! Whether a word's predicted error is within 10 dB of a clean word's, or 80 dB under the word.

@@ -24,8 +24,9 @@ constexpr double same_peak = 2;
 } // namespace
 
 acquisition::acquisition(int oversampling)
-    : d_oversampling(oversampling), d_forward(window_symbols * oversampling, core::fft::forward),
-      d_inverse(band_bins, core::fft::inverse), d_wrapped(2 * d_forward.size()),
+    : d_oversampling(oversampling),
+      d_forward(window_symbols * oversampling, core::fft_direction::forward),
+      d_inverse(band_bins, core::fft_direction::inverse), d_wrapped(2 * d_forward.size()),
       d_cumulative(d_wrapped.size() + 1), d_matches(2 * hop_symbols + 1)
 {
     const int size = d_forward.size();

@@ -31,7 +31,7 @@ private:
     void keep_if_good(const peak& found);
 
     int d_oversampling;
-    core::fft d_forward, d_inverse;
+    core::fft<float> d_forward, d_inverse;
     std::vector<int> d_shifts; //!< the carriers tried, in bins
     volk::vector<sample> d_template;
     volk::vector<sample> d_wrapped; //!< the spectrum twice over, so that any band lies in one piece

@@ -8,13 +8,18 @@ namespace {
 // The linear decoder needs a noise level only for erasures, and learning one is costly.
 constexpr double nominal_noise = 1e-2;
 
+decoder_options options_for(frame_decoder::correction wanted)
+{
+    decoder_options options;
+    if (wanted == frame_decoder::correction::none)
+        options = {"linear", nominal_noise};
+    options.check_stream = false; // the frame has shown where the words are
+    return options;
+}
+
 } // namespace
 
-frame_decoder::frame_decoder(correction wanted)
-    : d_decoder(link_code(), wanted == correction::full ? decoder_options{}
-                                                        : decoder_options{"linear", nominal_noise})
-{
-}
+frame_decoder::frame_decoder(correction wanted) : d_decoder(link_code(), options_for(wanted)) {}
 
 bool frame_decoder::decode(const demodulated_frame& frame)
 {

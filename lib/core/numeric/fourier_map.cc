@@ -1,5 +1,7 @@
 #include "fourier_map.h"
 
+#include "fft.h"
+
 #include <fftw3.h>
 
 #include <algorithm>
@@ -8,20 +10,11 @@
 namespace gr::dftcodes::core {
 namespace {
 
-// Only FFTW's transforms are thread-safe. GNU Radio uses its single-precision library, not this.
-std::mutex planner_mutex;
-
-bool has_small_factors(fourier_map::side side)
-{
-    for (int factor = 2; factor <= 13; ++factor)
-        while (side.size % factor == 0)
-            side.size /= factor;
-    return side.is_spectrum || side.size == 1;
-}
+bool suits_fft(fourier_map::side side) { return side.is_spectrum || has_small_factors(side.size); }
 
 void destroy_plan(fftw_plan plan)
 {
-    const std::lock_guard lock(planner_mutex);
+    const std::lock_guard lock(double_planner_mutex());
     fftw_destroy_plan(plan);
 }
 
@@ -34,7 +27,7 @@ fourier_map::transform::transform(side given, int parity, int sign) : size(given
     for (int t = 0; parity && t < size; ++t)
         half_turns.push_back(turn(sign * t, 2 * size));
     alignas(64) fftw_complex in[max_size], out[max_size];
-    const std::lock_guard lock(planner_mutex);
+    const std::lock_guard lock(double_planner_mutex());
     // A measured plan would make results differ from run to run.
     plan.reset(fftw_plan_dft_1d(size, in, out, sign, FFTW_ESTIMATE | FFTW_NO_BUFFERING),
                destroy_plan);
@@ -52,7 +45,7 @@ fourier_map::fourier_map(side in, side out, std::vector<term> terms)
 
 std::shared_ptr<const fourier_map> fourier_map::make(side in, side out, std::vector<term> terms)
 {
-    if (!has_small_factors(in) || !has_small_factors(out) || std::max(in.size, out.size) > max_size)
+    if (!suits_fft(in) || !suits_fft(out) || std::max(in.size, out.size) > max_size)
         return nullptr;
     return std::shared_ptr<const fourier_map>(new fourier_map(in, out, std::move(terms)));
 }

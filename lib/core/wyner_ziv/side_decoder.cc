@@ -1,8 +1,9 @@
 #include <gnuradio/dftcodes/side_decoder.h>
 
-#include "core/decode/bayes/learner.h"
+#include "core/decode/locators/locator.h"
 #include "core/numeric/archive.h"
 #include "core/numeric/checks.h"
+#include "core/numeric/running_ratio.h"
 #include "virtual_channel.h"
 
 #include <atomic>

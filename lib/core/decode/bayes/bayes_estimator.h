@@ -1,21 +1,13 @@
 #pragma once
 
-#include "core/decode/error_fit.h"
 #include "core/decode/estimator.h"
-#include "core/decode/locators/position_finder.h"
-#include "posterior_search.h"
+#include "dense_noise.h"
+#include "message_passing.h"
 
 namespace gr::dftcodes::core {
 
-//! How sets of positions are proposed.
-enum class proposals {
-    by_need,    //!< "bayes": a greedy pass, then wider searches while the word is in doubt
-    quick,      //!< the same without the beam, for trying out statistics
-    exhaustive, //!< every set that the code can correct
-    given       //!< "genie": the erasures are the errors
-};
-
-//! The posterior mean of a word, over sparse sets of impulses and over dense noise.
+//! The posterior mean of a word: by message passing where the code suits it, otherwise by a list
+//! search, and weighed against dense noise.
 template <class S>
 class bayes_estimator : public estimator<S>
 {
@@ -24,55 +16,35 @@ public:
 
     bayes_estimator(const check_space& space, proposals kind);
 
-    void decode(const word<S>& received, int, const belief& believed, estimate<S>& out) override
+    void decode(const word<S>& received, int, const channel_model& channel,
+                estimate<S>& out) override
     {
-        decode(received, believed, d_kind, out);
+        decode(received, channel, d_kind, out);
     }
-    void decode(const word<S>& received, const belief& believed, proposals kind, estimate<S>& out);
+    void decode(const word<S>& received, const channel_model& channel, proposals kind,
+                estimate<S>& out);
 
     void locate(const cplx* syndromes, int words, int count, double noise,
                 int32_t* positions) override;
     int capacity() const override { return d_capacity; }
 
 private:
-    int largest_set(const word<S>& received, proposals kind) const;
-    bool search(const word<S>& received, const search_model& model, proposals kind,
-                double overload);
-    bool looks_hopeless(const word<S>& received, const search_model& model);
-    bool weigh(const word<S>& received, int sets, double work);
-    bool in_doubt(const word<S>& received, double noise, const search_stage& stage) const;
-    void load_syndrome(const word<S>& received);
-    bool leaves_noise(double noise) const
-    {
-        return noise_explains<S>(d_residual, d_space.dimension - d_search.best().size, noise,
-                                 residual_deviations);
-    }
-    bool music_agrees(const word<S>& received, double noise);
-    void climb_from_music(const word<S>& received, double noise, int max_size);
-    bool fit_exactly(const word<S>& received, double noise, double signal, estimate<S>& out);
-    double mix_with_dense_noise(const word<S>& received, const belief& believed, estimate<S>& out);
-    void locate_one(const cplx* syndrome, int count, double noise, int32_t* positions);
-    double log_density(const word<S>& received, double noise, double signal) const;
-    double log_density_of_fit(const search_model& model, double signal,
-                              const estimate<S>& fit) const;
-    double residual(const word<S>& received, const typename search_tree<S>::solution& fit)
-    {
-        return d_meter(received, fit.positions.data(), fit.values.data(), fit.size);
-    }
+    double budget_for(const channel_model& channel, proposals kind) const;
+    void search(const word<S>& received, const word_model& model, proposals kind, double budget,
+                const estimate<S>* hint, estimate<S>& out);
+    void pass_messages(const word<S>& received, const word_model& model, proposals kind,
+                       double budget, estimate<S>& out);
 
     const check_space& d_space;
     proposals d_kind;
     int d_capacity;
-    double d_budget;
+    bool d_suits_messages;
+    double d_allowance; //!< of work for a word
     word_prior d_prior;
-    double d_residual = 0; //!< of the best set
-    posterior_search<S> d_search;
-    residual_meter<S> d_meter;
-    error_fit<S> d_fit;
-    std::optional<position_finder> d_music;
-    std::vector<cplx> d_syndrome;
-    word_store<S> d_located;
-    estimate<S> d_dense;
+    message_passing<S> d_messages;
+    list_search<S> d_search;
+    dense_noise<S> d_dense;
+    estimate<S> d_searched;
 };
 
 } // namespace gr::dftcodes::core

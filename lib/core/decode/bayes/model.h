@@ -1,5 +1,5 @@
-// How a belief becomes the probabilities of one word, and when a set of errors is beyond doubt.
-// The screen and the full search share these.
+// How a channel's statistics become the probabilities of one word, and when a set of errors is
+// beyond doubt. The screen, the list search and message passing share these.
 #pragma once
 
 #include "core/decode/word.h"
@@ -10,11 +10,25 @@ namespace gr::dftcodes::core {
 template <class S>
 inline constexpr double half = parts<S> / 2.0;
 
-struct search_model {
-    double noise;
-    double ridge;
-    double loading;  //!< noise / impulse variance
-    double log_odds; //!< of an impulse at one position
+struct word_model {
+    double noise;      //!< no less than the word's resolution
+    double true_noise; //!< no less than its rounding
+    bool is_noiseless; //!< so nearly that scores cannot tell all sets apart
+    double signal;
+    double ridge;                            //!< noise / (signal + noise)
+    double loading;                          //!< noise / impulse variance
+    double rate, log_odds, log_clean, dense; //!< as in `word_prior`
+    double overload;
+    bool dense_is_common;
+
+    word_model with_noise(double other) const
+    {
+        word_model changed = *this;
+        changed.noise = other;
+        changed.ridge = other / (signal + other);
+        changed.loading *= other / noise;
+        return changed;
+    }
 };
 
 struct search_stage {
@@ -29,8 +43,22 @@ struct search_stage {
 inline constexpr search_stage greedy_stage{1, 12, 0.34, 3};
 inline constexpr search_stage narrow_stage{4, 16, 0.4, 10};
 inline constexpr search_stage wide_stage{32, 48, 1, HUGE_VAL};
+inline constexpr search_stage quick_stage{1, 4}, exhaustive_stage{0, 160};
 //! A set's residual may exceed that of noise by this many deviations.
 inline constexpr double residual_deviations = 3;
+//! Past this many, which noise reaches in one word of 300,000, the word is flagged.
+inline constexpr double unexplained_deviations = 4.5;
+
+//! While dense noise explains fewer words than this, one that fits well is not weighed against it.
+inline constexpr double rare_dense_share = 0.05;
+
+//! The most errors that are looked for. Sets that use up nearly all checks fit any word, and are
+//! left to dense noise, unless the message is so short that its own size tells them apart.
+inline int most_searched(const check_space& space, int checks)
+{
+    constexpr int short_length = 12;
+    return space.n <= short_length ? space.n : std::min(checks - 1, (3 * checks + 3) / 4);
+}
 
 //! What follows from the rate of impulses and the number of erasures alone.
 struct word_prior {
@@ -40,47 +68,59 @@ struct word_prior {
     double log_clean = 0; //!< of a word without impulses
     double dense = 0;     //!< the chance of more impulses than a search can find
 
-    void update(double believed_rate, int erased_count, const check_space& space);
+    void update(double channel_rate, int erased_count, const check_space& space);
 };
 
-//! The believed level holds only while the word agrees: speech moves by tens of decibels.
-inline double signal_in_word(const belief& believed, double in_band_power)
+//! The stream's level holds only while the word agrees: speech moves by tens of decibels. Errors
+//! put about as much into each dimension of the code as into each check, and a short message swings
+//! widely by chance: `swing` is one over its real dimensions.
+inline double signal_in_word(const channel_model& channel, double in_band_power, double check_power,
+                             double swing)
 {
-    return believed.signal > 0 ? std::clamp(believed.signal, in_band_power * (1.0 / 3),
-                                            30 * in_band_power + believed.noise)
-                               : in_band_power;
+    const double most = in_band_power + swing * check_power;
+    if (channel.signal <= 0)
+        return most;
+    const double own = in_band_power - (1 + 4 * swing) * check_power, slack = 2 + 8 * swing;
+    return own > slack * channel.signal
+               ? own / slack
+               : std::min(channel.signal, (swing < 0.5 ? 30 : 1e4) * most + channel.noise);
 }
 
 //! `impulses` is their energy in the word, as its checks suggest.
-inline search_model model_for(const belief& believed, const word_prior& prior, int n, double noise,
-                              double signal, double impulses)
+inline double loading_for(const channel_model& channel, double rate, int n, double noise,
+                          double impulses)
 {
-    // An impulse far beyond the believed size must not be shrunk towards it.
-    const double each = impulses / std::max(1.0, prior.rate * n);
+    // An impulse far beyond the usual size must not be shrunk towards it.
+    const double each = impulses / std::max(1.0, rate * n);
     const double impulse =
-        believed.impulse > 0 ? std::max(believed.impulse, each / 8) : std::max(each, 16 * noise);
-    return {noise, noise / (signal + noise), noise / std::max(impulse, 4 * noise), prior.log_odds};
+        channel.impulse > 0 ? std::max(channel.impulse, each / 8) : std::max(each, 16 * noise);
+    return noise / std::max(impulse, 4 * noise);
+}
+
+word_model model_for(const channel_model& channel, const word_prior& prior,
+                     const check_space& space, const word_summary& received);
+
+//! The logarithm of a word's density without errors, up to a constant.
+template <class S>
+double log_density(const word<S>& received, const word_model& model, const check_space& space)
+{
+    const double misfit = (1 - model.ridge) * received.check_energy + model.ridge * received.energy;
+    return -half<S> * (space.n * std::log(model.noise) -
+                       (space.n - space.dimension) * std::log(model.ridge) + misfit / model.noise);
 }
 
 //! The errors in a usual word over the most that the code corrects. The higher it is, the likelier
 //! that a set which fits is wrong. Bursts raise it beyond what their rate says, so it is also read
 //! from the share of failures, which is about a fifth of its square for independent impulses.
-inline double overload_of(const belief& believed, const check_space& space)
+inline double overload_of(const channel_model& channel, const check_space& space)
 {
-    return std::max(2 * believed.rate * space.n / space.dimension,
-                    std::sqrt(5 * believed.failures));
+    return std::max(2 * channel.rate * space.n / space.dimension, std::sqrt(5 * channel.failures));
 }
 
 //! By how much a predicted error is raised before a word is called reliable.
 inline double caution_at(double overload) { return std::max(1.0, 16 * overload * overload); }
 
-//! Within 0.03: a positive double's bit pattern is nearly linear in its logarithm.
-inline double rough_log(double x)
-{
-    int64_t bits;
-    std::memcpy(&bits, &x, sizeof bits);
-    return (double(bits) * 0x1p-52 + (0.043 - 1023)) * M_LN2;
-}
+using simd::rough_log;
 
 inline constexpr double max_reach = 12;
 

@@ -9,8 +9,7 @@ constexpr int max_width = 256;
 
 template <class S>
 posterior_search<S>::posterior_search(const check_space& space)
-    : d_space(space), d_tree(space), d_pool(space.dimension), d_set(space.n),
-      d_best{0, std::vector<int>(space.n), std::vector<S>(space.n), std::vector<double>(space.n)},
+    : d_space(space), d_tree(space), d_pool(space.n), d_set(space.n), d_best(d_tree.solved()),
       d_first_moments(space.n), d_second_moments(space.n)
 {
     d_extensions.reserve(max_width);
@@ -18,7 +17,7 @@ posterior_search<S>::posterior_search(const check_space& space)
 }
 
 template <class S>
-void posterior_search<S>::start(const word<S>& received, const search_model& model, int max_size,
+void posterior_search<S>::start(const word<S>& received, const word_model& model, int max_size,
                                 bool exact_size)
 {
     d_base = d_tree.start(received, model);
@@ -43,12 +42,13 @@ void posterior_search<S>::propose(int id)
 }
 
 template <class S>
-void posterior_search<S>::greedy()
+void posterior_search<S>::greedy(double work)
 {
     int id = d_base;
     for (;;) {
         const auto& node = d_tree[id];
-        if (node.size == d_max_size || (!d_exact_size && node.gains[node.best] <= 0))
+        if (node.size == d_max_size || d_tree.work() > work ||
+            (!d_exact_size && node.gains[node.best] <= 0))
             return propose(id);
         id = d_tree.advance(id, node.best);
     }
@@ -122,7 +122,7 @@ void posterior_search<S>::beam(int width, int enough, double work)
 }
 
 template <class S>
-void posterior_search<S>::climb(const int* positions, int size, double work)
+void posterior_search<S>::search_locally(const int* positions, int size, double work)
 {
     std::copy_n(positions, size, d_set.begin());
     for (double previous = -HUGE_VAL;;) {
@@ -284,12 +284,6 @@ int posterior_search<S>::weigh_set(int entry)
         d_least_leverage = d_tree[id].least_leverage;
     accumulate(d_tree[id].score, d_tree.solve(id));
     return id;
-}
-
-template <class S>
-void posterior_search<S>::weigh_best_alone()
-{
-    weigh_set(d_pool.best());
 }
 
 template <class S>

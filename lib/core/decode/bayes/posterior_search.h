@@ -6,7 +6,8 @@
 namespace gr::dftcodes::core {
 
 //! Finds the probable sets of error positions in one word, and averages their errors.
-//! `greedy`, `beam`, `climb` and `enumerate` propose sets; `weigh` takes them into the average.
+//! `greedy`, `beam`, `search_locally` and `enumerate` propose sets; `weigh` takes them into the
+//! average.
 template <class S>
 class posterior_search
 {
@@ -16,28 +17,28 @@ public:
     explicit posterior_search(const check_space& space);
 
     //! Looks at sets of up to `max_size` errors, or of just that many if `exact_size`.
-    void start(const word<S>& received, const search_model& model, int max_size,
+    void start(const word<S>& received, const word_model& model, int max_size,
                bool exact_size = false);
 
     //! Adds the best position for as long as that helps.
-    void greedy();
+    void greedy(double work);
     //! Keeps up to `width` distinct sets of each size. A set of `enough` errors is known to
     //! leave only noise, so a larger one must be better at once.
     void beam(int width, int enough, double work);
     //! Moves from this set to its best neighbour for as long as that helps.
-    void climb(const int* positions, int size, double work);
+    void search_locally(const int* positions, int size, double work);
     void enumerate() { enumerate_from(d_base, 0); }
 
     //! Weighs the proposed sets, best first, and those of their neighbours that could change the
     //! average. Returns false if a better set was left when `sets` or `work` ran out.
     bool weigh(int sets, double work);
 
-    //! Weighs the best proposed set, and no other.
-    void weigh_best_alone();
-
     const solution& best() const { return d_best; }
     //! The least that the best set leaves of any other position's diagonal entry.
     double least_leverage() const { return d_least_leverage; }
+    //! How many of a solution's members are no errors.
+    int base() const { return d_base; }
+    double noise_penalty() const { return d_tree.noise_penalty(d_best); }
     double work() const { return d_tree.work(); }
     //! The logarithm of the weighed sets' total probability.
     double log_mass() const { return d_best_score + (d_weighed > 1 ? std::log(d_mass) : 0); }

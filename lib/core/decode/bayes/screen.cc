@@ -1,5 +1,7 @@
 #include "screen.h"
 
+#include "message_passing.h"
+
 #include <numeric>
 
 namespace gr::dftcodes::core {
@@ -11,9 +13,12 @@ constexpr double harmless_size = 4;
 } // namespace
 
 template <class T>
-screen<T>::screen(const check_space& space) : d_space(space), d_maps(space.maps<P>())
+screen<T>::screen(const check_space& space)
+    : d_space(space), d_maps(space.maps<P>()), d_per_check(1.0 / space.dimension),
+      d_per_dimension(1.0 / space.signal_dimension()),
+      d_has_rivals(!message_passing<wide<T>>::suits(space))
 {
-    if (space.n > simd::max_pursuit_length || space.extra > 0)
+    if (space.n > simd::max_pursuit_length || space.extra > 0 || !space.is_circulant)
         return;
     const int width = simd::padded<P>(space.n);
     d_closed = aligned_array<P>(width);
@@ -21,7 +26,7 @@ screen<T>::screen(const check_space& space) : d_space(space), d_maps(space.maps<
         d_closed[p] = p < space.n && space.searchable[p] ? 0 : P(1e30);
     d_scratch = aligned_array<P>((simd::max_pursued + 2) * 2 * (width + simd::max_pursued));
     d_checks = aligned_array<P>(simd::batch * parts<T> * width);
-    d_shrunk.resize(simd::batch * space.n);
+    d_codewords.resize(simd::batch * space.n);
     const int max_errors =
         std::min({simd::max_pursued, int(greedy_stage.max_load * space.dimension),
                   space.searchable_count - 1});
@@ -41,13 +46,13 @@ screen<T>::screen(const check_space& space) : d_space(space), d_maps(space.maps<
 
 // The screen leaves out the ridge and dense noise, so both must be negligible.
 template <class T>
-bool screen<T>::suits(const belief& believed)
+bool screen<T>::suits(const channel_model& channel)
 {
-    if (d_job.max_errors <= 0 || !(believed.noise > 1e-20 && believed.noise < 1e15))
+    if (d_job.max_errors <= 0 || !(channel.noise > 1e-20 && channel.noise < 1e15))
         return false;
-    d_prior.update(believed.rate, 0, d_space);
-    d_caution = caution_at(overload_of(believed, d_space));
-    return believed.noise < 0.01 * believed.signal && believed.dense < 0.05 &&
+    d_prior.update(channel.rate, 0, d_space);
+    d_caution = d_has_rivals ? caution_at(overload_of(channel, d_space)) : 1;
+    return channel.noise < 0.01 * channel.signal && channel.dense < rare_dense_share &&
            d_prior.dense < 1e-3 && d_prior.rate * d_space.n < d_job.max_errors;
 }
 
@@ -55,7 +60,7 @@ template <class T>
 bool screen<T>::is_beyond_doubt(double noise) const
 {
     const int size = d_found.size;
-    const double to_size = 1 / (d_space.signal_dimension() * noise);
+    const double to_size = d_per_dimension * d_job.scale / half<T>;
     if (!(d_found.residual <= noise * d_residual_limits[size - (d_found.last_share < 0.5)]) ||
         (d_found.rival_gain > -max_reach &&
          d_found.rival_gain > -reach_of(d_found.rival_energy * to_size)))
@@ -91,64 +96,97 @@ double screen<T>::variance(int i, double noise) const
            (share < 1 ? (1 / share - 1) * energy(value(i)) : 0);
 }
 
+// The way through the message is shorter than the projector's, and gives both at once.
 template <class T>
-bool screen<T>::decode_word(const T* received, const P* checks, const belief& believed, T* shrunk,
-                            lesson& taught)
+void screen<T>::split(const T* received, int count, T* messages)
+{
+    const int n = d_space.n, width = d_job.width;
+    d_maps.to_message.apply(as_parts(received), count, as_parts(messages));
+    const auto encoders = std::tie(d_space.code.encode_floats, d_space.code.encode_doubles);
+    std::get<const linear_map<P>&>(encoders).apply(as_parts(messages), count,
+                                                   as_parts(d_codewords.data()));
+    for (int slot = 0; slot < count; ++slot) {
+        const P *word = as_parts(received + slot * n), *codeword = as_parts(&d_codewords[slot * n]);
+        P* __restrict checks = &d_checks[slot * parts<T> * width];
+        for (int p = 0; p < n; ++p)
+            for (int part = 0; part < parts<T>; ++part)
+                checks[part * width + p] =
+                    word[p * parts<T> + part] - codeword[p * parts<T> + part];
+    }
+}
+
+template <class T>
+void screen<T>::mend(P shrink, T* __restrict message) const
+{
+    const int k = d_space.code.k;
+    for (int i = 0; i < d_found.size; ++i) {
+        const T* column =
+            reinterpret_cast<const T*>(d_maps.to_message.column(d_found.positions[i]));
+        const T error = value(i);
+        for (int j = 0; j < k; ++j)
+            message[j] -= error * column[j];
+    }
+    for (int j = 0; j < k; ++j)
+        message[j] *= shrink;
+}
+
+template <class T>
+bool screen<T>::decode_word(const T* received, const P* checks, const channel_model& channel,
+                            T* message, observation& seen)
 {
     const int n = d_space.n;
-    const double noise = believed.noise, per_dimension = 1.0 / d_space.signal_dimension();
+    const double noise = channel.noise;
     double word_energy = simd::energy(as_parts(received), n * parts<T>);
     // Beyond this, rounding is no longer far under the noise. NaN and silence fail here too.
     if (!(word_energy > noise && word_energy < (std::is_same_v<P, float> ? 1e8 : 1e10) * noise))
         return false;
     const double check_energy = simd::energy(checks, d_job.width * parts<T>);
     const double signal =
-        signal_in_word(believed, std::max(0.0, word_energy - check_energy) * per_dimension);
-    const search_model model =
-        model_for(believed, d_prior, n, noise, signal, check_energy / d_job.diagonal);
-    if (P(model.loading) != d_job.loading || model.log_odds != d_log_odds) {
-        d_job.loading = P(model.loading);
-        d_log_odds = model.log_odds;
+        signal_in_word(channel, std::max(0.0, word_energy - check_energy) * d_per_dimension,
+                       check_energy * d_per_check, d_per_dimension / parts<T>);
+    const double ridge = noise / (signal + noise);
+    const P loading =
+        P(loading_for(channel, d_prior.rate, n, noise, check_energy * d_per_check * n));
+    if (loading != d_job.loading || d_prior.log_odds != d_log_odds) {
+        d_job.loading = loading;
+        d_log_odds = d_prior.log_odds;
         d_job.offset = P(half<T> * std::log(d_job.loading) + d_log_odds);
     }
-    if (model.ridge > 0.02 || !simd::pursue(d_job, checks, d_found) || !is_beyond_doubt(noise))
+    if (ridge > 0.02 || !simd::pursue(d_job, checks, d_found) || !is_beyond_doubt(noise))
         return false;
 
-    const P shrink = P(1 - model.ridge);
-    for (int j = 0; j < n * parts<T>; ++j)
-        as_parts(shrunk)[j] = shrink * as_parts(received)[j];
-    taught = {taught.wanted};
-    taught.count = d_found.size - (d_found.last_share < 0.5);
+    seen = {seen.wanted};
+    seen.expected_count = seen.count = d_found.size - (d_found.last_share < 0.5);
     double predicted = 0;
     for (int i = 0; i < d_found.size; ++i) {
         const int position = d_found.positions[i];
         const T repaired = received[position] - value(i);
-        shrunk[position] = shrink * repaired;
         word_energy += energy(repaired) - energy(received[position]);
         predicted += variance(i, noise);
-        if (i < taught.count)
-            taught.add_impulse(energy(value(i)), believed);
+        if (i < seen.count)
+            seen.add_impulse(energy(value(i)), channel);
     }
-    taught.fits = error_is_small(predicted, 0, d_space, noise);
+    mend(P(1 - ridge), message);
+    seen.fits = error_is_small(predicted, 0, d_space, noise);
     d_reliable = error_is_small(d_caution * predicted, 0, d_space, noise);
-    taught.freedom = d_space.dimension - taught.count;
-    taught.residual = d_found.residual;
-    taught.signal = (word_energy - taught.residual) * per_dimension - noise;
+    seen.freedom = d_space.dimension - seen.count;
+    seen.residual = d_found.residual;
+    seen.signal = (word_energy - seen.residual) * d_per_dimension - noise;
     return true;
 }
 
 template <class T>
 void screen<T>::report(const decoder_buffers<T>& buffers, size_t index, double noise,
-                       const lesson& taught) const
+                       const observation& seen) const
 {
     const size_t n = d_space.n, first = index * n;
     if (buffers.count)
-        buffers.count[index] = taught.count;
+        buffers.count[index] = seen.count;
     if (buffers.reliable)
         buffers.reliable[index] = d_reliable;
     if (buffers.errors) {
         std::fill_n(as_parts(buffers.errors + first), n * parts<T>, 0);
-        for (int i = 0; i < taught.count; ++i)
+        for (int i = 0; i < seen.count; ++i)
             buffers.errors[first + d_found.positions[i]] = value(i);
     }
     if (buffers.repaired) {
@@ -165,28 +203,27 @@ void screen<T>::report(const decoder_buffers<T>& buffers, size_t index, double n
 
 template <class T>
 typename screen<T>::passed_words screen<T>::decode(const decoder_buffers<T>& buffers, size_t first,
-                                                   int count, const belief& believed,
-                                                   lesson* lessons)
+                                                   int count, const channel_model& channel,
+                                                   observation* observations)
 {
     passed_words passed;
-    if (!suits(believed))
+    if (buffers.noise_scale || !suits(channel))
         return passed;
     const int n = d_space.n;
-    d_job.scale = P(half<T> / believed.noise);
-    d_maps.projector.apply(as_parts(buffers.received + first * n), count, d_checks.data());
+    d_job.scale = P(half<T> / channel.noise);
+    T* messages = buffers.message + first * d_space.code.k;
+    split(buffers.received + first * n, count, messages);
     for (int slot = 0; slot < count; ++slot) {
         const size_t index = first + slot;
         const uint8_t* mask = buffers.erased ? buffers.erased + index * n : nullptr;
         if (mask && std::accumulate(mask, mask + n, 0) > 0)
             continue;
         if (!decode_word(buffers.received + index * n, &d_checks[slot * parts<T> * d_job.width],
-                         believed, &d_shrunk[slot * n], lessons[slot]))
+                         channel, messages + slot * d_space.code.k, observations[slot]))
             continue;
         passed.set(slot);
-        report(buffers, index, believed.noise, lessons[slot]);
+        report(buffers, index, channel.noise, observations[slot]);
     }
-    d_maps.to_message.apply(as_parts(d_shrunk.data()), count,
-                            as_parts(buffers.message + first * d_space.code.k));
     return passed;
 }
 

@@ -5,14 +5,31 @@
 #include <utility>
 
 namespace gr::dftcodes::core {
+namespace {
+
+// A step's fixed cost, and that of rescoring a position, as multiply-adds that take as long.
+constexpr double step_work = 600, rescore_work = 8;
+// A sample with less extra noise than this share is not worth a member.
+constexpr double least_extra_noise = 0.02;
+
+} // namespace
+
+template <class S>
+double search_tree<S>::cost_of(const check_space& space, int members)
+{
+    const double each = (members / 2.0 + rescore_work) * space.width + energy(members);
+    return members * (step_work + each * parts<S> * parts<S>);
+}
 
 template <class S>
 search_tree<S>::search_tree(const check_space& space)
-    : d_space(space), d_width(space.width), d_scratch(space.dimension + 1), d_keys(space.n),
-      d_fresh_leverage(space.width, taken), d_vectors(space.n + 1), d_weights(space.n + 1),
-      d_inverse(size_t(space.dimension) * space.dimension),
-      d_solution{0, std::vector<int>(space.n), std::vector<S>(space.n),
-                 std::vector<double>(space.n)}
+    : d_space(space), d_width(space.width), d_capacity(max_members(space)),
+      d_scratch(d_capacity + 1), d_keys(space.n), d_fresh_leverage(space.width, taken),
+      d_base_loadings(d_capacity), d_unit(parts<S> * space.width), d_vectors(d_capacity + 2),
+      d_weights(d_capacity + 2), d_inverse(size_t(d_capacity) * d_capacity),
+      d_solution{0, std::vector<int>(d_capacity), std::vector<S>(d_capacity),
+                 std::vector<double>(d_capacity)},
+      d_largest_leverage(*std::max_element(space.leverages.begin(), space.leverages.end()))
 {
     // The padding keeps the rows of a long code from falling on the same cache lines.
     const size_t planar = d_width * parts<S>,
@@ -37,7 +54,7 @@ search_tree<S>::search_tree(const check_space& space)
 }
 
 template <class S>
-int search_tree<S>::start(const word<S>& received, const search_model& model)
+int search_tree<S>::start(const word<S>& received, const word_model& model)
 {
     d_model = model;
     d_scale = half<S> / model.noise;
@@ -52,19 +69,39 @@ int search_tree<S>::start(const word<S>& received, const search_model& model)
             root.match[part * d_width + p] =
                 (1 - model.ridge) * received.checks[part * d_width + p] +
                 model.ridge * samples[p * parts<S> + part];
-    const double diagonal = d_diagonal =
-        (1 - model.ridge) * d_space.projector_diagonal() + model.ridge;
-    for (int p = 0; p < d_width; ++p)
-        root.leverage[p] = d_fresh_leverage[p] + diagonal;
+    d_diagonal = (1 - model.ridge) * d_largest_leverage + model.ridge;
+    for (int p = 0; p < n; ++p)
+        root.leverage[p] =
+            d_fresh_leverage[p] + (1 - model.ridge) * d_space.leverages[p] + model.ridge;
+    std::fill(root.leverage + n, root.leverage + d_width, taken);
     root.parent = -1;
     root.size = 0;
     root.score = 0;
     root.hash = 0;
     rescore(root, nullptr, 0, 0, 0, root);
 
-    for (d_base = 0; d_base < received.erased_count; ++d_base)
-        grow(d_base, received.erased[d_base], d_base + 1, true);
+    d_base = 0;
+    const auto add = [&](int position, member kind, double loading) {
+        d_base_loadings[d_base] = loading;
+        grow(d_base, position, d_base + 1, kind, loading);
+        ++d_base;
+    };
+    for (int i = 0; i < received.erased_count; ++i)
+        add(received.erased[i], member::erasure, 0);
+    for (int p = 0; received.is_scaled && p < n; ++p)
+        if (const double extra = received.scales[p] / received.least_scale - 1;
+            extra > least_extra_noise)
+            add(p, member::noisy, 1 / extra);
     return d_path_end = d_base;
+}
+
+template <class S>
+double search_tree<S>::noise_penalty(const solution& fit) const
+{
+    double penalty = 0;
+    for (int i = 0; i < d_base; ++i)
+        penalty += d_base_loadings[i] * energy(fit.values[i]);
+    return penalty;
 }
 
 template <class S>
@@ -80,42 +117,53 @@ void search_tree<S>::rescore(const node& from, const S* weights, int count, S ma
 }
 
 template <class S>
-void search_tree<S>::grow(int parent, int position, int id, bool erasure)
+void search_tree<S>::grow(int parent, int position, int id, member kind, double loading)
 {
     node& from = d_nodes[parent];
     node& to = d_nodes[id];
 
     int count = 0;
-    double pivot = d_diagonal;
+    double pivot = (1 - d_model.ridge) * d_space.leverages[position] + d_model.ridge;
     for (int up = parent; up > 0; up = d_nodes[up].parent, ++count) {
         d_vectors[count] = d_nodes[up].row;
         d_weights[count] = -conjugate(planar_at<S>(d_nodes[up].row, d_width, position));
         pivot -= energy(d_weights[count]);
     }
     // B is at least ridge * I, whatever rounding says.
-    pivot = std::max({pivot, d_model.ridge, 1e-15}) + (erasure ? 0 : d_model.loading);
+    pivot = std::max({pivot, d_model.ridge, 1e-15}) + loading;
     to.root = std::sqrt(pivot);
     const double reciprocal = 1 / to.root;
 
-    // The ridge's share of B's column lies at `position` alone, which is never read again.
     d_vectors[count] = d_space.doubles.projector.column(position);
     d_weights[count++] = 1 - d_model.ridge;
+    // The ridge's share of B's column lies at `position` alone, which only a noisy sample reads
+    // again.
+    if (kind == member::noisy) {
+        d_vectors[count] = d_unit.data();
+        d_weights[count++] = d_model.ridge;
+    }
     for (int i = 0; i < count; ++i)
         d_weights[i] *= reciprocal;
-    d_work += double(count + 8) * d_width * parts<S> * parts<S>;
+    d_work += step_work + (count + rescore_work) * d_width * parts<S> * parts<S>;
 
     to.amplitude = planar_at<S>(from.match, d_width, position) * reciprocal;
-    const double leverage = std::exchange(from.leverage[position], taken);
+    const double leverage = from.leverage[position];
+    if (kind == member::noisy)
+        d_unit[position] = 1;
+    else
+        from.leverage[position] = taken;
     rescore(from, d_weights.data(), count, -to.amplitude, -1, to);
     from.leverage[position] = leverage;
+    d_unit[position] = 0;
 
     to.parent = parent;
     to.position = position;
-    to.size = from.size + !erasure;
+    to.size = from.size + (kind == member::error);
     to.hash = from.hash ^ d_keys[position];
-    to.score = from.score + d_scale * energy(to.amplitude) +
-               (erasure ? -half<S> * std::log(pivot / d_model.noise)
-                        : d_offset - half<S> * std::log(pivot));
+    const double prior = kind == member::error
+                             ? d_offset
+                             : half<S> * std::log(kind == member::noisy ? loading : d_model.noise);
+    to.score = from.score + d_scale * energy(to.amplitude) + prior - half<S> * std::log(pivot);
 }
 
 template <class S>
@@ -168,7 +216,7 @@ const typename search_tree<S>::solution& search_tree<S>::solve(int id)
         d_solution.values[i] = value;
         d_solution.noise_gains[i] = energy(&inverse(i, i), size - i);
     }
-    d_work += double(size) * size * size * parts<S> * parts<S>;
+    d_work += step_work + double(size) * size * size * parts<S> * parts<S>;
     return d_solution;
 }
 
@@ -179,7 +227,7 @@ double search_tree<S>::drop(int id, int i, int& best_swap)
     const int count = d_solution.size - i;
     for (int l = 0; l < count; ++l)
         d_vectors[l] = d_nodes[1 + i + l].row;
-    d_work += double(count + 8) * d_width * parts<S> * parts<S>;
+    d_work += step_work + (count + rescore_work) * d_width * parts<S> * parts<S>;
 
     const double pivot = 1 / d_solution.noise_gains[i];
     const S value = d_solution.values[i];

@@ -4,14 +4,16 @@
 // set S of positions. Let Q project on the check space, ridge = noise / (signal + noise), and
 // B = (1 - ridge) Q + ridge I, which is noise times the inverse covariance of c + w. The set's log
 // probability then follows from a Cholesky factor of B[S, S] + (noise / impulse) I, which grows by
-// one row for each position added.
+// one row for each position added. An erasure is a known position with infinite variance, and a
+// sample that is noisier than the quietest is one with the difference.
 #pragma once
 
 #include "model.h"
 
 namespace gr::dftcodes::core {
 
-//! Sets of positions as nodes, each its parent plus one position. Every set holds the erasures.
+//! Sets of positions as nodes, each its parent plus one position. Every set holds the base: the
+//! erasures, and then the noisy samples.
 template <class S>
 class search_tree
 {
@@ -42,8 +44,17 @@ public:
 
     explicit search_tree(const check_space& space);
 
-    //! Makes the node of the erasures alone, which may not outnumber the checks, and returns it.
-    int start(const word<S>& received, const search_model& model);
+    //! Otherwise it holds no more erasures than there are checks, and a quarter of noisy samples.
+    static bool holds_any_set(const check_space& space) { return space.n <= 128; }
+    static int max_members(const check_space& space)
+    {
+        return holds_any_set(space) ? 2 * space.n : space.dimension + space.n / 4;
+    }
+    //! The work to lay and solve a path of this length.
+    static double cost_of(const check_space& space, int members);
+
+    //! Makes the node of the base alone, and returns it. `model` has the quietest sample's noise.
+    int start(const word<S>& received, const word_model& model);
 
     const node& operator[](int id) const { return d_nodes[id]; }
     uint64_t key(int position) const { return d_keys[position]; }
@@ -55,7 +66,10 @@ public:
     int spare_count() const { return int(d_nodes.size()) - first_spare(); }
 
     //! Makes node `id` the child of `parent` that adds `position`.
-    void extend(int parent, int position, int id) { grow(parent, position, id, false); }
+    void extend(int parent, int position, int id)
+    {
+        grow(parent, position, id, member::error, d_model.loading);
+    }
 
     //! Lays the path through these positions, keeping what it shares with the last, and returns
     //! its end.
@@ -81,32 +95,41 @@ public:
                 set.gains[set.best]};
     }
 
+    //! What the prior charges for the noise that `fit` puts on noisy samples, as check energy.
+    double noise_penalty(const solution& fit) const;
+
     //! Multiply-adds spent since `start`.
     double work() const { return d_work; }
 
 private:
     static constexpr double taken = 1e300;
 
-    void grow(int parent, int position, int id, bool erasure);
+    enum class member { error, erasure, noisy };
+
+    void grow(int parent, int position, int id, member kind, double loading);
     void rescore(const node& from, const S* weights, int count, S match_weight,
                  double leverage_weight, node& to) const;
-    S& inverse(int row, int column) { return d_inverse[size_t(column) * d_space.dimension + row]; }
+    S& inverse(int row, int column) { return d_inverse[size_t(column) * d_capacity + row]; }
 
     const check_space& d_space;
     int d_width;
+    int d_capacity;
     aligned_array<double> d_storage;
     std::vector<node> d_nodes;
     int d_scratch;
     std::vector<uint64_t> d_keys;
     std::vector<double> d_fresh_leverage;
+    std::vector<double> d_base_loadings;
+    aligned_array<double> d_unit; //!< zero, but while it stands for one position
     std::vector<const double*> d_vectors;
     std::vector<S> d_weights;
     std::vector<S> d_inverse; //!< of the Cholesky factor
     solution d_solution;
-    search_model d_model{};
+    word_model d_model{};
     double d_scale = 0;
     double d_offset = 0;
-    double d_diagonal = 0; //!< of B
+    double d_largest_leverage;
+    double d_diagonal = 0; //!< B's largest
     int d_base = 0;
     int d_path_end = 0;
     double d_work = 0;

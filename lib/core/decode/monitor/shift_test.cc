@@ -39,8 +39,8 @@ shift_test::shift_test(const check_space& space)
     : d_n(space.n), d_freedom((d_n - space.code.k) * (space.code.complex ? 2 : 1)),
       d_leverage(1 - double(space.code.k) / d_n),
       d_wrap_sign(space.code.frequencies.checks[0] % 2 ? -1 : 1), d_first_row(d_n), d_last_row(d_n),
-      d_forward(power_of_two_from(2 * d_n), fft::forward),
-      d_inverse(d_forward.size(), fft::inverse), d_energies(d_n + 1), d_slopes(d_n),
+      d_forward(power_of_two_from(2 * d_n), fft_direction::forward),
+      d_inverse(d_forward.size(), fft_direction::inverse), d_energies(d_n + 1), d_slopes(d_n),
       d_candidates(d_n), d_edges(space)
 {
     std::vector<cplx> turns(2 * d_n);

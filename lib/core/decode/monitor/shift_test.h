@@ -56,7 +56,7 @@ private:
     double d_leverage;
     double d_wrap_sign; //!< a word of half-integer frequencies goes on as its own negative
     std::vector<cplx> d_first_row, d_last_row;
-    fft d_forward, d_inverse;
+    fft<float> d_forward, d_inverse;
     std::vector<std::complex<float>> d_response; //!< of the first row, as a filter
     std::vector<double> d_energies;              //!< of the syndromes at shifts 0 to n
     std::vector<double> d_slopes;        //!< from each to the next, scaled to lie in [-1, 1]

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -88,6 +89,14 @@ struct rescored {
 };
 
 rescored rescore(const rescore_step& step);
+
+//! Within 0.03: a positive double's bit pattern is nearly linear in its logarithm.
+inline double rough_log(double x)
+{
+    int64_t bits;
+    std::memcpy(&bits, &x, sizeof bits);
+    return (double(bits) * 0x1p-52 + (0.043 - 1023)) * M_LN2;
+}
 
 inline constexpr uint64_t position_bits = 1023;
 

@@ -50,7 +50,7 @@ public:
             const P pivot = leverage[position], strength = hn::GetLane(top);
             P gain = job.scale * strength + job.offset;
             if (gain < present)
-                gain -= half * std::log(pivot);
+                gain -= half * P(rough_log(pivot));
             if (gain < absent || out.last_share < 1) {
                 out.rival_gain = gain;
                 out.rival_energy = strength / pivot;

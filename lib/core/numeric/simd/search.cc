@@ -95,7 +95,7 @@ void combine_complex(const double* const* vectors, const std::complex<double>* w
 
 // A positive double's bit pattern is nearly linear in its logarithm. Shifting the pattern into the
 // mantissa of 1.0 reads it as a number without an integer conversion, which AVX2 lacks.
-HWY_INLINE hn::Vec<tag> rough_log(hn::Vec<tag> x)
+HWY_INLINE hn::Vec<tag> rough_logs(hn::Vec<tag> x)
 {
     const tag d;
     const hn::RebindToUnsigned<tag> bits;
@@ -142,7 +142,7 @@ HWY_INLINE rescored rescore_parts(const rescore_step step)
 
         const auto loaded = hn::Add(leverage, hn::Set(d, step.loading));
         const auto prior =
-            hn::NegMulAdd(hn::Set(d, step.log_weight), rough_log(loaded), hn::Set(d, step.offset));
+            hn::NegMulAdd(hn::Set(d, step.log_weight), rough_logs(loaded), hn::Set(d, step.offset));
         const auto gain = hn::MulAdd(hn::Div(hn::MulAdd(match, match, power), loaded),
                                      hn::Set(d, step.scale), prior);
         const auto marked = hn::Or(hn::AndNot(last_bits, gain), hn::BitCast(d, position));

@@ -60,7 +60,6 @@ private:
     static HWY_INLINE vec dot(const vec* a, const vec* b, int size)
     {
         vec sum = hn::Mul(a[0], b[0]);
-#pragma GCC unroll 6
         for (int i = 1; i < size; ++i)
             sum = hn::MulAdd(a[i], b[i], sum);
         return sum;
@@ -68,7 +67,6 @@ private:
 
     HWY_INLINE void subtract(vec factor, const vec* direction, vec* from) const
     {
-#pragma GCC unroll 6
         for (int i = 0; i < rows(); ++i)
             from[i] = hn::NegMulAdd(factor, direction[i], from[i]);
     }
@@ -96,7 +94,6 @@ private:
     HWY_INLINE void multiply()
     {
         for (int j = 0; j < rank(); ++j)
-#pragma GCC unroll 6
             for (int i = 0; i < rows(); ++i)
                 d_image[j * rows() + i] =
                     dot(d_covariance + i * rows(), d_basis + j * rows(), rows());
@@ -135,10 +132,8 @@ private:
         const float* probe = d_search.probes;
         for (int p = 0; p < d_search.probe_count; ++p, probe += rows()) {
             vec squared = all(1);
-#pragma GCC unroll 2
             for (int j = 0; j < rank(); ++j) {
                 vec along = all(0);
-#pragma GCC unroll 6
                 for (int i = 0; i < rows(); ++i)
                     along = hn::MulAdd(all(probe[i]), d_basis[j * rows() + i], along);
                 squared = hn::NegMulAdd(along, along, squared);

@@ -1,0 +1,64 @@
+"""The learner recovers from each upset, and its flags stay honest meanwhile."""
+
+import numpy as np
+import pytest
+from gnuradio import dftcodes as dft
+from helpers import snr_db, white
+
+USUAL = {"words": 300}
+SILENCE = {"words": 200, "level": 0, "noise": 0, "rate": 0}
+UPSETS = {
+    "a giant after silence": [SILENCE | {"giant": 1e6}],
+    "the same in mid-stream": [USUAL, SILENCE | {"giant": 1e9}],
+    "a giant in the first word": [SILENCE, {"words": 1, "giant": 1e12}],
+    "a pause": [USUAL, {"words": 300, "level": 0, "rate": 0}],
+    "a weak jammer": [USUAL, {"words": 500, "jammer": 1}],
+    "a strong jammer": [USUAL, {"words": 500, "jammer": 1e4}],
+    "a jammer from the start": [{"words": 500, "jammer": 10}],
+    "a step up in level": [{"words": 500, "level": 0.01}],
+    "a step down in level": [{"words": 500, "level": 100}],
+    "a step up in noise": [{"words": 500, "noise": 1e-6}],
+    "a step down in noise": [{"words": 500, "noise": 0.1}],
+    "a step up in rate": [{"words": 500, "rate": 0.001}],
+    "a step down in rate": [USUAL, {"words": 500, "rate": 0.5}],
+}
+
+
+def stretch(code, seed, words, level=1, noise=1e-3, rate=0.04, jammer=0, giant=0):
+    message = level * white((words, code.k), code.field, seed)
+    received = dft.ImpulsiveChannel(noise + jammer, 10, rate, seed=seed)(code.encode(message))
+    received[-1, 3] += giant
+    return message, received, np.full(words, max(noise, 1e-3))
+
+
+@pytest.mark.parametrize("upset", UPSETS)
+@pytest.mark.parametrize(
+    "code",
+    [dft.Code(32, 16), dft.Code(64, 32, parity="spread"), dft.Code(128, 64, "complex", "spread")],
+    ids=str,
+)
+def test_the_output_is_back_within_100_words(code, upset):
+    parts = [stretch(code, seed, **each) for seed, each in enumerate([*UPSETS[upset], USUAL])]
+    message, received, noise = map(np.concatenate, zip(*parts, strict=True))
+    result = dft.Decoder(code).decode(received)
+    best = dft.Decoder(code, "bayes", 1e-3, 10, 0.04).decode(parts[-1][1]).message
+    later = slice(-200, None)
+    assert snr_db(message[later], result.message[later]) > snr_db(message[later], best[later]) - 1
+    assert result.reliable[later].mean() > 0.85
+    wrong = np.mean(abs(message - result.message) ** 2, axis=1) > 50 * noise
+    assert np.sum(wrong & result.reliable) <= 1
+
+
+def test_a_step_to_a_crowded_channel_is_followed():
+    code = dft.Code(128, 64, "complex", "spread")
+    decoder, (message, received, _) = dft.Decoder(code), stretch(code, 1, 300, rate=0.25)
+    decoder.decode(stretch(code, 0, 500, rate=0.001)[1])
+    assert snr_db(message[20:], decoder.decode(received).message[20:]) > 29
+    assert decoder.statistics().impulse_rate == pytest.approx(0.25, rel=0.15)
+
+
+def test_a_pause_in_the_signal_is_no_failure():
+    code = dft.Code(64, 32, parity="spread")
+    decoder = dft.Decoder(code)
+    decoder.decode(stretch(code, 0, 300)[1])
+    assert decoder.decode(stretch(code, 1, 5000, level=0)[1]).reliable.mean() > 0.99
