@@ -101,6 +101,17 @@ def test_impulses_too_dense_to_find_are_not_passed_off_as_noise(code, rate):
     assert np.sum(result.reliable & grossly_wrong(message, result.message, 1e-3)) <= 3
 
 
+@pytest.mark.parametrize("n", [32, 64, 128])
+def test_a_first_fit_that_takes_small_impulses_for_noise_is_not_trusted(n):
+    code = dft.Code(n, n // 2, parity="spread")
+    message, wrong = white((150, code.k)), 0
+    for seed in range(20):
+        received = dft.ImpulsiveChannel(1e-3, 3, 0.4, seed=seed)(code.encode(message))
+        result = dft.Decoder(code).decode(received)
+        wrong += np.sum(result.reliable & grossly_wrong(message, result.message, 1e-3))
+    assert wrong <= 15  # of 3,000 words
+
+
 def test_strong_gaussian_noise_is_not_a_failure():
     code = dft.Code(17, 9)
     received = dft.ImpulsiveChannel(0.5)(code.encode(white((1000, 9))))

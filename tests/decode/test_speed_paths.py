@@ -88,7 +88,7 @@ def test_clear_words_get_the_genies_answer(n, precision, field, instruction_set)
     assert_allclose(ours.predicted_error[hit], genie.predicted_error[hit], rtol=0.1, atol=5e-5)
 
 
-def test_decoding_recovers_after_a_hopeless_stretch():
+def test_decoding_recovers_after_a_stretch_past_repair():
     code, message = dft.Code(32, 16), white((1500, 16))
     received = dft.ImpulsiveChannel(1e-3, 10, 0.08)(code.encode(message))
     undisturbed = dft.Decoder(code, "bayes", 1e-3, 10, 0.08).decode(received).message
@@ -99,7 +99,7 @@ def test_decoding_recovers_after_a_hopeless_stretch():
     assert changed.mean() < 0.02
 
 
-def test_a_crowded_channel_is_searched_again_after_a_hopeless_stretch():
+def test_a_crowded_channel_is_searched_again_after_a_stretch_past_repair():
     code, message = dft.Code(16, 8, "complex"), white((12_000, 8), "complex")
     channel = dft.ImpulsiveChannel(1e-6, 10, shape="fixed", errors_per_word=4, word_length=16)
     received = channel(code.encode(message))

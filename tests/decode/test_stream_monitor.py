@@ -121,3 +121,14 @@ stream(dft.decoder_ff(code), [samples[12:]], [samples.dtype], chunk=100)
         check=True,
     )
     assert (run.stdout + run.stderr).count("out of step") == 1
+
+
+@pytest.mark.parametrize("statistics", [(), (1e-3, 10, 0.04)])
+@pytest.mark.parametrize("code", [dft.Code(17, 9), dft.Code(64, 32, parity="spread")], ids=str)
+def test_a_stream_of_white_noise_is_reported(code, statistics):
+    decoder = dft.Decoder(code, "bayes", *statistics)
+    noise = np.random.default_rng(0).standard_normal((2000, code.n))
+    decoder.decode(noise[:500])
+    assert decoder.problem() == ""
+    decoder.decode(noise[500:])
+    assert "hardly a word" in decoder.problem()

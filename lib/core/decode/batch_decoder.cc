@@ -158,6 +158,8 @@ void batch_decoder<S>::decode_word(int slot, const channel_model& channel)
     const word<S>& w = d_words[slot];
     // Each pass takes out giants over 60 dB. Few words have even two such tiers.
     constexpr int max_passes = 4;
+    // What it takes to set up a further pass, which no estimator counts.
+    constexpr double pass_effort = 0.2;
     int passes = 0;
     double effort = 0;
     d_giants.clear();
@@ -170,6 +172,7 @@ void batch_decoder<S>::decode_word(int slot, const channel_model& channel)
         d_estimate.effort = effort += d_estimate.effort;
         if (++passes == max_passes || !erase_giants(slot, channel.noise * w.noise_factor))
             return;
+        effort += pass_effort;
     }
     d_estimate.reset(w);
     d_estimate.reliable = w.erased_count <= d_space.dimension;

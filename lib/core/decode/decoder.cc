@@ -172,8 +172,14 @@ dftcodes::statistics decoder::statistics() const
 
 std::string decoder::problem() const
 {
-    const std::lock_guard lock(d_state->mutex);
-    return d_state->monitor ? d_state->monitor->problem() : std::string();
+    return d_state->with_pipeline([&](auto& pipeline) {
+        const std::string found = d_state->monitor ? d_state->monitor->problem() : std::string();
+        if (!found.empty() || !d_state->options.check_stream || !pipeline.found_no_code())
+            return found;
+        return std::string("hardly a word of the stream fits this code: it is noise, is of another "
+                           "code, or has more errors than this one corrects. Check the signal, "
+                           "and give the decoder the encoder's code");
+    });
 }
 
 double decoder::unit_threshold() const

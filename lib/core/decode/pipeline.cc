@@ -2,6 +2,8 @@
 
 #include "core/numeric/sharing.h"
 
+#include <utility>
+
 namespace gr::dftcodes::core {
 namespace {
 
@@ -9,6 +11,9 @@ namespace {
 constexpr int words_per_observation = 16;
 // While models last for less than this, threads wait until one has lasted a while.
 constexpr size_t steady_samples = 16384;
+
+// A stream is given up only while under one word in ten fits.
+constexpr int failures_per_success = 9;
 
 size_t batches_in(size_t words) { return (words + simd::batch - 1) / simd::batch; }
 
@@ -67,10 +72,17 @@ bool pipeline<S>::learn(const decoder_buffers<T>& buffers, size_t index, const o
     const bool revised = seen.wanted && d_learner.observe(seen, d_options);
     if (buffers.noise_variance)
         buffers.noise_variance[index] = model().noise;
-    if (buffers.reliable && !seen.silent && !d_options.noise_variance &&
-        d_learner.distrusts_noise())
+    const bool is_distrusted = !d_options.noise_variance && d_learner.distrusts_noise();
+    if (buffers.reliable && !seen.silent && is_distrusted)
         buffers.reliable[index] = false;
-    return !revised && !d_learner.wants_refit(d_options);
+    if (seen.wanted && !found_no_code())
+        d_failures = is_distrusted || !seen.fits ? d_failures + 1
+                                                 : std::max(0, d_failures - failures_per_success);
+    const bool holds = !revised && !d_learner.wants_refit(d_options);
+    ++d_model_age;
+    if (!holds)
+        d_last_model_age = std::exchange(d_model_age, 0);
+    return holds;
 }
 
 // Only a refit reads the recent words themselves, so they are loaded again when it may come.
@@ -115,6 +127,9 @@ size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first
                                  int threads)
 {
     count = std::min(count, threads > 1 ? d_batches.size() * simd::batch : simd::batch);
+    // Words after a revision are decoded in vain, so few are risked while revisions come fast.
+    if (const size_t likely = std::max(d_model_age, d_last_model_age); likely < simd::batch)
+        count = std::min(count, likely);
     const channel_model assumed = model();
     const size_t spacing = d_decoders[0].is_algebraic() ? words_per_observation : 1,
                  start = d_decoded;

@@ -26,14 +26,19 @@ public:
 
     estimator<S>& method() { return d_decoders[0].method(); }
     channel_model model() const { return d_learner.model(d_options); }
+    //! Whether there has been a long stretch in which hardly a word could be decoded.
+    bool found_no_code() const { return d_failures >= max_failures; }
 
     void visit_learnt(archive& fields)
     {
-        fields(d_decoded);
+        fields(d_decoded, d_failures);
         d_learner.visit_learnt(fields);
     }
 
 private:
+    //! Long enough for the monitor to name a more exact cause first.
+    static constexpr int max_failures = 1000;
+
     struct batch_observations {
         std::array<observation, simd::batch> observations;
         std::atomic<bool> ready{false};
@@ -58,6 +63,8 @@ private:
     std::vector<size_t> d_unseen; //!< a ring of the words seen, but not yet shown to the learner
     size_t d_unseen_count = 0;
     size_t d_decoded = 0;
+    size_t d_model_age = 0, d_last_model_age = 1; //!< in words
+    int d_failures = 0;
     bool d_steady = false;
 };
 

@@ -109,12 +109,18 @@ double log_density(const word<S>& received, const word_model& model, const check
                        (space.n - space.dimension) * std::log(model.ridge) + misfit / model.noise);
 }
 
-//! The errors in a usual word over the most that the code corrects. The higher it is, the likelier
+//! The errors in a usual word over the most that the code corrects.
+inline double load_of(double rate, const check_space& space)
+{
+    return 2 * rate * space.n / space.dimension;
+}
+
+//! The higher the load, the likelier
 //! that a set which fits is wrong. Bursts raise it beyond what their rate says, so it is also read
 //! from the share of failures, which is about a fifth of its square for independent impulses.
 inline double overload_of(const channel_model& channel, const check_space& space)
 {
-    return std::max(2 * channel.rate * space.n / space.dimension, std::sqrt(5 * channel.failures));
+    return std::max(load_of(channel.rate, space), std::sqrt(5 * channel.failures));
 }
 
 //! By how much a predicted error is raised before a word is called reliable.

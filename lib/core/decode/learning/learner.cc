@@ -47,9 +47,11 @@ constexpr double peak_fading = 0.98, max_failures = 0.3;
 constexpr double max_noise_share = 0.35;
 // Noise over this share of it, and this many times what it was then, is a jammer.
 constexpr double jammer_share = 0.1, jammer_step = 100;
-// From this overload on, small impulses can hide in a noise level that is too high, and keep it so;
-// from this share of the signal on, enough of them to matter.
-constexpr double hiding_overload = 0.7, hiding_share = 2e-3;
+// From this load on, small impulses can hide in a noise level that is too high, and keep it so.
+// Enough of them to matter put it over these shares of the signal and of the impulses.
+constexpr double hiding_load = 0.7, hiding_share = 2e-3, hiding_size = 3e-3;
+// A fit counts only the impulses that it finds, so for this many samples a lower load is suspect.
+constexpr double young_fit_samples = 2000, young_hiding_load = 0.5;
 // Over Gaussian noise's, on this many samples at least: four deviations for real ones.
 constexpr double max_kurtosis = 1.15, least_kurtosis_samples = 500;
 
@@ -183,6 +185,17 @@ bool learner<S>::hides_impulses() const
 }
 
 template <class S>
+bool learner<S>::is_too_crowded() const
+{
+    const double noise = d_now.noise.value(), load = load_of(d_now.rate.value(), d_space);
+    if (noise <= hiding_share * d_now.peak_signal)
+        return false;
+    return d_now.samples_at_this_noise < young_fit_samples
+               ? load > young_hiding_load
+               : load > hiding_load && noise > hiding_size * d_now.impulse.value();
+}
+
+template <class S>
 void learner<S>::judge_noise()
 {
     state& now = d_now;
@@ -200,12 +213,10 @@ void learner<S>::judge_noise()
         now.noise_at_peak = is_strong(noise, signal) ? std::min(noise, now.noise_at_peak) : noise;
     }
     const bool is_new = now.samples_at_this_noise < least_kurtosis_samples;
-    if (is_strong(noise, now.peak_signal))
-        now.distrusts_noise =
-            is_new || is_jammed || noise > max_noise_share * now.peak_signal || hides_impulses();
-    else
-        now.distrusts_noise = is_new && noise > hiding_share * now.peak_signal &&
-                              overload_of(averages(), d_space) > hiding_overload;
+    now.distrusts_noise =
+        is_too_crowded() ||
+        (is_strong(noise, now.peak_signal) &&
+         (is_new || is_jammed || noise > max_noise_share * now.peak_signal || hides_impulses()));
 }
 
 //! Returns whether any has moved.
@@ -279,7 +290,7 @@ bool learner<S>::observe(const observation& seen, const decoder_options& given)
         return false;
     judge_noise();
     const channel_model latest = averages();
-    if ((now.distrusts_noise && hides_impulses()) || overload_of(latest, d_space) > hiding_overload)
+    if ((now.distrusts_noise && hides_impulses()) || overload_of(latest, d_space) > hiding_load)
         ask_for_refit(false);
     if (!is_due && !differ(completed(latest, given), model(given)))
         return false;

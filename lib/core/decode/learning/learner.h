@@ -69,6 +69,7 @@ private:
     bool update_averages(const observation& seen);
     void noise_has_changed();
     bool hides_impulses() const;
+    bool is_too_crowded() const;
     void judge_noise();
     void ask_for_refit(bool has_changed);
 

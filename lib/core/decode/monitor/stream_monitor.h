@@ -14,9 +14,9 @@ namespace gr::dftcodes::core {
  * The tests see differences of successive words. Those are words at the same cut, without the
  * offsets and stuck samples that could pass for a pattern.
  *
- * The tests cost a few words' decoding, so they see every word only
- * at the start and under suspicion. Otherwise they see a thin sample, and a glance at the edges of
- * some other words tells when the stream has changed.
+ * The tests cost a few words' decoding, so they see every word only at the start and under
+ * suspicion. Otherwise they see a thin sample, and a glance at the edges of some other words tells
+ * when the stream has changed.
  */
 class stream_monitor
 {
