@@ -92,8 +92,10 @@ asserts:
 - '${ isinstance(code, dftcodes.Code)  # Code must name a DFT Code block }'
 - '${ (code.field == "complex") == (type == "complex")  # Type must match the field of the code }'
 - '${ 0 <= extra <= code.k  # Extra Samples must be 0 to k }'
-- '${ code.evenly_spaced or method in ("bayes", "linear", "genie", "exhaustive")  # this method needs a BCH code }'
-- '${ code.evenly_spaced or erasure_method != "bert" or method != "linear"  # BERT needs a BCH code }'
+- '${ code.transform == "dft" or method in ("bayes", "linear", "music", "extended", "genie", "exhaustive")  # this method takes no DCT or DST code }'
+- '${ code.transform == "dft" or erasure_method != "bert" or method in ("bayes", "genie", "exhaustive")  # BERT takes no DCT or DST code }'
+- '${ code.evenly_spaced or code.transform != "dft" or method in ("bayes", "linear", "genie", "exhaustive")  # this method needs a BCH code }'
+- '${ code.evenly_spaced or code.transform != "dft" or erasure_method != "bert" or method != "linear"  # BERT needs a BCH code }'
 - '${ method != "esprit" or code.n - code.k + extra <= 129  # the syndrome is too long for ESPRIT }'
 - '${ method != "genie" or mask  # the genie needs the true positions as its Erasure Mask }'
 - '${ not noise_scale or method in ("bayes", "linear", "genie", "exhaustive")  # this method takes no Noise Scale }'
@@ -125,7 +127,7 @@ documentation: |-
 
   Code: the id of the encoder's DFT Code block.
 
-  Method: Bayes is the best. Linear repairs only erasures. Genie and Exhaustive are yardsticks. The rest are the papers' methods, which need a BCH code.
+  Method: Bayes is the best. Linear repairs only erasures. Genie and Exhaustive are yardsticks. The rest are the papers' methods, which need a BCH code; MUSIC and Extended also take DCT and DST codes.
 
   Noise Variance, Impulse Variance, Impulse Rate: for each code sample. None is learnt from the stream.
 
