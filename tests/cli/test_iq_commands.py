@@ -147,3 +147,11 @@ def test_damage_found_while_sending_ends_with_one_line(folder):
         file.write(bytes(5000))
     assert_refused(call("tx", "in.flac", "--iq", "a.cf32"), "in.flac is damaged")
     assert sorted(path.name for path in folder.iterdir()) == ["in.flac", "in.wav"]
+
+
+def test_a_sound_card_that_takes_another_rate_is_refused(folder, monkeypatch):
+    # ALSA's rate converter goes no lower than 4000 Hz.
+    (folder / ".asoundrc").write_text("pcm.fussy { type rate slave { pcm null rate 48000 } }")
+    monkeypatch.setenv("HOME", str(folder))
+    result = command("tx", "--sound-card", "fussy", "--sample-rate", 2000, "--iq", "a.cf32")
+    assert_refused(result, "4000 Hz in place of 2000")

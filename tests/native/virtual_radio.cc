@@ -2,21 +2,33 @@
 //
 // A transmitter appends to the file named by VIRTUAL_RADIO_AIR, and a receiver, in any process,
 // follows that file from its start. The receiver has its own rate and tuning, a clock that is off
-// by VIRTUAL_RADIO_PPM, noise, a DC spike and 8 bits. After VIRTUAL_RADIO_OVERFLOW seconds it
-// overflows once. Like a HackRF, the transmitter wraps at full scale and drops its last buffer.
-// Settings are appended to the same name with ".log" added.
+// by VIRTUAL_RADIO_PPM, noise, a DC spike and 8 bits. Settings are appended to the same name with
+// ".log" added.
+//
+// It is as unkind as the real drivers. The transmitter wraps at full scale, and drops its queue at
+// a stop. As "hackrf" it starts with an underflow and only logs a failed tune, and as "plutosdr"
+// its two directions share one clock. These, after VIRTUAL_RADIO_, make it worse:
+//   OVERFLOW, UNDERFLOW    the seconds after which 50 ms are lost, or put in
+//   UNPLUG_RX, UNPLUG_TX   the seconds after which that stream only times out
+//   WRITE_ERROR            the seconds after which writing fails
+//   TUNE_FAILS             a HackRF tunes nowhere
+//   QUEUE                  the samples that a stop drops, in place of the usual number
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <complex>
+#include <deque>
 #include <filesystem>
 #include <fstream>
 #include <random>
 #include <thread>
+#include <utility>
 
 namespace {
 
@@ -27,21 +39,29 @@ using namespace std::chrono_literals;
 
 std::string air() { return std::getenv("VIRTUAL_RADIO_AIR"); }
 
-double setting(const char* name)
+double setting(const char* name, double otherwise = 0)
 {
     const char* value = std::getenv(name);
-    return value ? std::atof(value) : 0;
+    return value ? std::atof(value) : otherwise;
 }
+
+enum class model { plain, hackrf, pluto };
 
 struct tuning {
     double rate = 1e6;
     double frequency = 0;
 };
 
+int time_out()
+{
+    std::this_thread::sleep_for(100ms);
+    return SOAPY_SDR_TIMEOUT;
+}
+
 class sender
 {
 public:
-    explicit sender(tuning tuned) : d_file(air() + ".new", std::ios::binary)
+    sender(tuning tuned, size_t queue) : d_file(air() + ".new", std::ios::binary), d_queue(queue)
     {
         std::ofstream(air() + ".busy");
         d_file.write(reinterpret_cast<const char*>(&tuned), sizeof tuned).flush();
@@ -55,14 +75,22 @@ public:
         for (size_t i = 0; i < count; ++i)
             for (float part : {samples[i].real(), samples[i].imag()})
                 d_buffer.push_back(char(std::lrint(part * 128)));
-        if (d_buffer.size() >= 1 << 17) {
-            d_file.write(d_buffer.data(), d_buffer.size()).flush();
-            d_buffer.clear();
+        if (d_buffer.size() < 2 * transfer)
+            return;
+        d_queued += d_buffer.size() / 2;
+        d_waiting.push_back(std::exchange(d_buffer, {}));
+        for (; d_queued > d_queue; d_waiting.pop_front()) {
+            d_file.write(d_waiting.front().data(), d_waiting.front().size()).flush();
+            d_queued -= d_waiting.front().size() / 2;
         }
     }
 
 private:
+    static constexpr size_t transfer = 1 << 14;
+
     std::ofstream d_file;
+    size_t d_queue, d_queued = 0;
+    std::deque<std::vector<char>> d_waiting;
     std::vector<char> d_buffer;
 };
 
@@ -84,6 +112,8 @@ public:
 
     int read(sample* out, size_t room)
     {
+        if (d_until_unplugged < 0)
+            return time_out();
         int result = SOAPY_SDR_TIMEOUT;
         for (int tries = 0; tries < 50 && result == SOAPY_SDR_TIMEOUT; ++tries)
             result = try_to_read(out, room);
@@ -97,6 +127,7 @@ private:
     {
         const bool busy = std::filesystem::exists(air() + ".busy");
         size_t count = follow_air() ? resample(out, room) : 0;
+        d_until_unplugged -= count / d_own.rate;
         if (count == 0) {
             // While a transmitter runs, time waits for it, however slow the machine is.
             std::this_thread::sleep_for(2ms);
@@ -168,15 +199,18 @@ private:
     std::minstd_rand d_random;
     std::complex<double> d_carrier = 1;
     double d_position = 0;
-    double d_until_overflow =
-        setting("VIRTUAL_RADIO_OVERFLOW") ? setting("VIRTUAL_RADIO_OVERFLOW") : HUGE_VAL;
+    double d_until_overflow = setting("VIRTUAL_RADIO_OVERFLOW", HUGE_VAL);
+    double d_until_unplugged = setting("VIRTUAL_RADIO_UNPLUG_RX", HUGE_VAL);
     double d_to_drop = 0;
 };
 
 class radio : public SoapySDR::Device
 {
 public:
-    explicit radio(bool like_hackrf) : d_like_hackrf(like_hackrf) {}
+    explicit radio(model kind)
+        : d_like_hackrf(kind == model::hackrf), d_has_one_clock(kind == model::pluto)
+    {
+    }
 
     std::string getDriverKey() const override { return "virtual"; }
     std::string getHardwareKey() const override { return "virtual"; }
@@ -203,12 +237,17 @@ public:
 
     std::vector<std::string> listFrequencies(int, size_t) const override { return {"RF"}; }
     SoapySDR::RangeList getFrequencyRange(int, size_t, text) const override { return {{1e6, 6e9}}; }
-    double getFrequency(int way, size_t, text) const override { return d_tunings[way].frequency; }
+    double getFrequency(int way, size_t, text) const override { return d_reported[way]; }
     void setFrequency(int way, size_t, text name, double frequency, arguments) override
     {
-        if (name == "RF")
-            log(way) << "frequency " << (d_tunings[way].frequency = std::clamp(frequency, 1e6, 6e9))
-                     << '\n';
+        if (name != "RF")
+            return;
+        const double reached = std::clamp(frequency, 1e6, 6e9);
+        d_reported[way] = d_like_hackrf ? frequency : reached;
+        if (d_like_hackrf && (reached != frequency || setting("VIRTUAL_RADIO_TUNE_FAILS")))
+            SoapySDR::log(SOAPY_SDR_ERROR, "the tuner did not answer");
+        else
+            log(way) << "frequency " << (d_tunings[way].frequency = reached) << '\n';
     }
 
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override
@@ -223,6 +262,8 @@ public:
     {
         // Like a USRP, it can only divide its clock.
         d_tunings[way].rate = d_like_hackrf ? rate : 32e6 / std::round(32e6 / rate);
+        if (d_has_one_clock)
+            d_tunings[1 - way].rate = d_tunings[way].rate;
         log(way) << "rate " << d_tunings[way].rate << '\n';
     }
 
@@ -253,10 +294,26 @@ public:
     int writeStream(SoapySDR::Stream*, const void* const* buffers, size_t count, int&, long long,
                     long) override
     {
-        if (!d_sender && count > 0)
-            d_sender = std::make_unique<sender>(d_tunings[SOAPY_SDR_TX]);
-        if (d_sender)
-            d_sender->write(static_cast<const sample*>(buffers[0]), count);
+        const double rate = d_tunings[SOAPY_SDR_TX].rate;
+        if (count == 0)
+            return 0;
+        if (d_seconds_sent > setting("VIRTUAL_RADIO_UNPLUG_TX", HUGE_VAL))
+            return time_out();
+        if (d_seconds_sent > setting("VIRTUAL_RADIO_WRITE_ERROR", HUGE_VAL))
+            return SOAPY_SDR_STREAM_ERROR;
+        if (!d_sender) {
+            const double queue = setting("VIRTUAL_RADIO_QUEUE", d_like_hackrf ? 19 << 17 : 1 << 16);
+            d_sender = std::make_unique<sender>(d_tunings[SOAPY_SDR_TX], size_t(queue));
+            d_has_underflowed = d_like_hackrf;
+        }
+        if ((d_seconds_sent += count / rate) > d_underflow_time) {
+            const std::vector<sample> gap(size_t(0.05 * rate));
+            d_sender->write(gap.data(), gap.size());
+            d_underflow_time = HUGE_VAL;
+            d_has_underflowed = true;
+            std::this_thread::sleep_for(300ms); // UHD hears of it in another thread
+        }
+        d_sender->write(static_cast<const sample*>(buffers[0]), count);
         return int(count);
     }
     int readStream(SoapySDR::Stream*, void* const* buffers, size_t room, int& flags, long long&,
@@ -273,6 +330,8 @@ public:
     // UHD polls the status, and waits for the time at the last pulse to advance.
     int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long timeout) override
     {
+        if (d_has_underflowed.exchange(false))
+            return SOAPY_SDR_UNDERFLOW;
         std::this_thread::sleep_for(std::chrono::microseconds(std::min(timeout, 100000L)));
         return SOAPY_SDR_TIMEOUT;
     }
@@ -293,7 +352,10 @@ private:
         return file;
     }
 
-    bool d_like_hackrf;
+    bool d_like_hackrf, d_has_one_clock;
+    std::atomic<bool> d_has_underflowed = false;
+    double d_seconds_sent = 0, d_underflow_time = setting("VIRTUAL_RADIO_UNDERFLOW", HUGE_VAL);
+    double d_reported[2] = {};
     bool d_listening = false;
     tuning d_tunings[2];
     std::unique_ptr<sender> d_sender;
@@ -305,18 +367,22 @@ SoapySDR::KwargsList find(arguments asked)
     if (!std::getenv("VIRTUAL_RADIO_AIR") ||
         !(asked.count("driver") || std::getenv("VIRTUAL_RADIO_LISTED")))
         return {};
-    return {{{"serial", asked.count("serial") ? asked.at("serial") : "0"}}};
+    for (const char* key : {"serial", "hackrf"})
+        if (asked.count(key))
+            return {{{"serial", asked.at(key)}}};
+    return {{{"serial", "0"}}};
 }
 
-template <bool LikeHackRf>
+template <model Kind>
 SoapySDR::Device* make(arguments asked)
 {
     if (find(asked).empty())
         throw std::runtime_error("the virtual radio needs VIRTUAL_RADIO_AIR");
-    return new radio(LikeHackRf);
+    return new radio(Kind);
 }
 
-const SoapySDR::Registry as_itself("virtual", find, make<false>, SOAPY_SDR_ABI_VERSION);
-const SoapySDR::Registry as_hackrf("hackrf", find, make<true>, SOAPY_SDR_ABI_VERSION);
+const SoapySDR::Registry as_itself("virtual", find, make<model::plain>, SOAPY_SDR_ABI_VERSION);
+const SoapySDR::Registry as_hackrf("hackrf", find, make<model::hackrf>, SOAPY_SDR_ABI_VERSION);
+const SoapySDR::Registry as_pluto("plutosdr", find, make<model::pluto>, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

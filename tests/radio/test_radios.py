@@ -1,4 +1,4 @@
-"""The commands, through GNU Radio's real uhd and soapy blocks, on the virtual radio."""
+"""The commands, through the real UHD and SoapySDR libraries, on the virtual radio."""
 
 import json
 import signal
@@ -12,6 +12,7 @@ from helpers import PROGRAM, SPEECH, assert_refused, command, snr_db, white
 USRP = ["--radio", "usrp", "--device", "type=soapy,driver=virtual"]
 SOAPY = ["--radio", "soapy", "--device", "driver=virtual"]
 HACKRF = ["--radio", "hackrf"]
+PLUTO = ["--radio", "soapy", "--device", "driver=plutosdr"]
 TUNED = ["--frequency", "915M"]
 
 
@@ -20,7 +21,7 @@ TUNED = ["--frequency", "915M"]
     [
         USRP,
         SOAPY,
-        [*HACKRF, "--tx-device", "serial=1", "--rx-device", "serial=2"],
+        [*HACKRF, "--tx-device", "hackrf=0", "--rx-device", "serial=2"],
         [*HACKRF, "--rx-radio", "soapy", "--rx-device", "driver=virtual", "--rx-rate", "2.4M"],
     ],
     ids=["uhd", "soapy", "two hackrfs", "hackrf to another"],
@@ -35,17 +36,50 @@ def test_speech_loops_back_with_40_ppm_and_8_bits(air, tmp_path, radios):
 
 
 @pytest.mark.parametrize("radio", [USRP, SOAPY], ids=["uhd", "soapy"])
-def test_an_overflow_keeps_the_timeline(air, tmp_path, monkeypatch, radio):
+def test_an_overflow_is_said_and_keeps_the_timeline(air, tmp_path, monkeypatch, radio):
     monkeypatch.setenv("VIRTUAL_RADIO_OVERFLOW", "0.5")
     sent, out = 0.1 * white(40 * 1024), tmp_path / "out.wav"
     soundfile.write(tmp_path / "in.wav", sent, 48000)
     result = command(
         "loopback", tmp_path / "in.wav", "-o", out, *TUNED, *radio, prefix=air.isolated
     )
-    assert result.returncode == 0, result.stderr
+    assert result.returncode == 1 and "overflowed once" in result.stderr
     pairs = zip(sent.reshape(40, -1), soundfile.read(out)[0].reshape(40, -1), strict=True)
     # 50 ms are dropped, which ruin two frames and touch up to four.
     assert sum(snr_db(*pair) < 30 for pair in pairs) in (2, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("radio", "fault", "said"),
+    [
+        (USRP, "UNDERFLOW", "ran out of samples once"),
+        (SOAPY, "UNDERFLOW", "ran out of samples once"),
+        (USRP, "UNPLUG_TX", "stalled"),
+        (SOAPY, "WRITE_ERROR", "STREAM_ERROR"),
+    ],
+)
+def test_a_transmission_that_was_harmed_fails(air, monkeypatch, radio, fault, said):
+    monkeypatch.setenv(f"VIRTUAL_RADIO_{fault}", "0.8")
+    result = command("tx", SPEECH, *radio, *TUNED, "--json", prefix=air.isolated)
+    assert result.returncode == 1 and said in result.stderr.splitlines()[-1]
+    assert not json.loads(result.stdout)["complete"]
+
+
+@pytest.mark.parametrize(("radio", "end"), [(USRP, "RX"), (SOAPY, "TX")])
+def test_a_loopback_keeps_what_came_before_the_cable_was_pulled(
+    air, tmp_path, monkeypatch, radio, end
+):
+    monkeypatch.setenv(f"VIRTUAL_RADIO_UNPLUG_{end}", "0.8")
+    out = tmp_path / "out.wav"
+    result = command("loopback", "-o", out, *radio, *TUNED, prefix=air.isolated)
+    assert result.returncode == 1 and "stalled" in result.stderr
+    assert snr_db(soundfile.read(SPEECH)[0][:15_000], soundfile.read(out)[0][:15_000]) > 35
+
+
+def test_an_overflow_that_costs_no_frame_is_only_a_warning(air, monkeypatch):
+    monkeypatch.setenv("VIRTUAL_RADIO_OVERFLOW", "0.05")
+    result = command("loopback", *SOAPY, *TUNED, prefix=air.isolated)
+    assert result.returncode == 0 and "no frame was lost, but" in result.stderr
 
 
 def start(air, *arguments):
@@ -104,7 +138,8 @@ def test_the_sound_card_can_be_sent(air, tmp_path, monkeypatch):
         finally:
             sending.send_signal(signal.SIGINT)
         assert sending.wait(30) == 0
-    command("rx", "-o", out, *SOAPY, *TUNED, "--timeout", 2, prefix=air.isolated)
+    heard = command("rx", "-o", out, *SOAPY, *TUNED, "--timeout", 2, "--json", prefix=air.isolated)
+    assert json.loads(heard.stdout)["complete"]
     assert snr_db(spoken[:10_000] / 2**31, soundfile.read(out)[0][:10_000]) > 35
 
 
@@ -118,6 +153,10 @@ def test_the_sound_card_can_be_sent(air, tmp_path, monkeypatch):
         (["tx", SPEECH, *HACKRF, *TUNED, "--gain", 60], "0 to 47 dB"),
         (["tx", SPEECH, *SOAPY, *TUNED, "--antenna", "dish"], "RX2"),
         (["tx", SPEECH, *SOAPY, "--frequency", "9G"], "cannot tune"),
+        (["tx", SPEECH, *USRP, "--frequency", "9G"], "cannot tune"),
+        (["tx", SPEECH, *HACKRF, *TUNED, "--device", "driver=virtual"], "no HackRF"),
+        (["loopback", *PLUTO, *TUNED, "--tx-rate", "2M"], "one clock"),
+        (["loopback", *PLUTO, *TUNED, "--rx-device", "driver=plutosdr,serial=7"], "two Plutos"),
         (["tx", SPEECH, *HACKRF, *TUNED, "--rate", "2.5M"], "rate"),
         (["tx", SPEECH, "--radio", "soapy", *TUNED], "driver="),
         (["tx", "--sound-card", *SOAPY, *TUNED, "--channels", 2], "--symbol-rate 120000"),
@@ -130,7 +169,7 @@ def test_unsafe_or_impossible_settings_send_nothing(air, arguments, cause):
 
 @pytest.mark.parametrize(
     ("radio", "advice"),
-    [(USRP, "uhd_find_devices"), (HACKRF, "soapysdr-module-hackrf"), (SOAPY, "SoapySDRUtil")],
+    [(USRP, "uhd_images_downloader"), (HACKRF, "soapysdr-module-hackrf"), (SOAPY, "SoapySDRUtil")],
 )
 def test_a_missing_radio_gives_one_line_of_advice(air, monkeypatch, radio, advice):
     monkeypatch.delenv("SOAPY_SDR_PLUGIN_PATH")

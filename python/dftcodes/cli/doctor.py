@@ -78,7 +78,8 @@ def _devices() -> Iterator[Finding]:
     found += [("SoapySDR device", each) for each in drivers.soapy_devices()]
     yield from (Finding(*device) for device in found)
     if not found:
-        yield Finding("devices", "none", "check the cable, the driver and your access to USB")
+        fix = "check the cable, the driver and your access to USB; a B200 needs its images"
+        yield Finding("devices", "none", fix)
 
 
 def _grc() -> Iterator[Finding]:

@@ -9,7 +9,8 @@ from gnuradio import eng_notation
 from .._modem import MODULATIONS, QUANTIZER_BITS
 from ..files.iq import DATATYPES
 from ..link.settings import LinkSettings, SourceSettings
-from ..radio.devices import KINDS, RadioSettings
+from ..radio.devices import RadioSettings
+from ..radio.finding import KINDS
 from ..radio.settings import IqFileSettings
 
 
@@ -56,7 +57,7 @@ def add_radio(parser: argparse.ArgumentParser, sides: tuple[str, ...] = ()) -> N
         "--frequency", "--freq", type=hertz, metavar="HZ", help="the signal's centre, such as 915M"
     )
     settings: dict[str, dict[str, Any]] = {
-        "device": {"metavar": "ARGS", "help": "such as serial=1234 or driver=rtlsdr"},
+        "device": {"metavar": "ARGS", "help": "such as serial=1234, hackrf=0 or driver=rtlsdr"},
         "rate": {"type": hertz, "metavar": "HZ", "help": "the radio's sample rate"},
         "offset": {"type": hertz, "metavar": "HZ", "help": "the signal's centre above the radio's"},
         "gain": {

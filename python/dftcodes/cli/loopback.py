@@ -6,13 +6,14 @@ from pathlib import Path
 
 from ..link.comparison import decibels
 from ..link.loopback import LoopbackFiles, loop_back
-from ..radio.devices import KINDS
+from ..radio.finding import KINDS
 from ..radio.settings import RadioPair, SimulationSettings
 from ..radio.simulated import Impairments
 from . import link_options as shared
 from .console import INTERRUPTED, report, warn
 from .link_reports import reception_fields, reception_line, warn_of_gaps
 from .progress import Progress
+from .radio_reports import RadioReport, check_faults
 
 SPEECH = Path("/usr/share/sounds/alsa/Front_Center.wav")
 
@@ -48,8 +49,9 @@ def run(options: argparse.Namespace) -> int:
     source = shared.source_settings(options, options.input or SPEECH)
     link, radio = shared.link_settings(options), _radio_settings(options)
     files = LoopbackFiles(options.output, options.uncorrected, options.plot)
+    radios = RadioReport()
     with Progress(None, "sample") as progress:
-        result = loop_back(source, link, radio, files, progress.show)
+        result = loop_back(source, link, radio, files, progress.show, radios.announce)
 
     warn_of_gaps(result.reception)
     warn(result.warning)
@@ -59,6 +61,7 @@ def run(options: argparse.Namespace) -> int:
         "written": list(map(str, result.written)),
         "length": result.length,
         **reception_fields(result.reception),
+        **radios.fields(result.faults),
     }
     lines = [
         reception_line(result.reception),
@@ -67,6 +70,7 @@ def run(options: argparse.Namespace) -> int:
         *(f"wrote {path}" for path in result.written),
     ]
     report(options.json, results, lines)
+    check_faults(result.faults, result.reception, result.whole)
     return 0 if result.whole else INTERRUPTED
 
 

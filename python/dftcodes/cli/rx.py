@@ -11,6 +11,7 @@ from . import link_options as shared
 from .console import INTERRUPTED, report
 from .link_reports import reception_fields, reception_line, status_parts, warn_of_gaps
 from .progress import Progress, StatusLine
+from .radio_reports import RadioReport, check_faults
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -30,8 +31,9 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError(f"--timeout must be above 0, not {options.timeout}")
     destination = shared.source_settings(options, options.output)
     link, radio = shared.link_settings(options), shared.radio_or_file_settings(options)
+    radios = RadioReport()
     with _display("sample" if options.iq else "frame") as show:
-        received = listen(destination, link, radio, options.timeout, show)
+        received = listen(destination, link, radio, options.timeout, show, radios.announce)
 
     warn_of_gaps(received.reception)
     fields, lines = reception_fields(received.reception), [reception_line(received.reception)]
@@ -39,7 +41,8 @@ def run(options: argparse.Namespace) -> int:
         fields["length"] = received.length // fields["channels"]
         fields["output"] = str(received.written)
         lines.append(f"wrote {received.written}: {fields['length'] / fields['sample_rate']:.2f} s")
-    report(options.json, fields, lines)
+    report(options.json, fields | radios.fields(received.faults), lines)
+    check_faults(received.faults, received.reception, received.whole)
     # Ctrl-C is the usual way to stop listening to a radio.
     return 0 if received.whole or not options.iq else INTERRUPTED
 

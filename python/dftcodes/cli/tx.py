@@ -7,6 +7,7 @@ from ..link.sending import send
 from . import link_options as shared
 from .console import INTERRUPTED, report, warn
 from .progress import Progress
+from .radio_reports import RadioReport, check_faults
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -22,21 +23,24 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError("give either a file to send or --sound-card")
     source = shared.source_settings(options, options.input)
     link, radio = shared.link_settings(options), shared.radio_or_file_settings(options)
+    radios = RadioReport()
     with Progress(None, "sample") as progress:
-        sent = send(source, link, radio, progress.show)
+        sent = send(source, link, radio, progress.show, radios.announce)
 
     warn(sent.warning)
     tuning, written = sent.tuning, list(map(str, sent.written))
     fields = {
         "written": written,
-        "complete": sent.whole,
+        "complete": sent.whole and not sent.faults,
         "symbol_rate": tuning.symbol_rate,
         "radio_rate": tuning.radio_rate,
         "offset": tuning.offset,
+        **radios.fields(sent.faults),
     }
     lines = [f"wrote {path} at {tuning.radio_rate:g} samples a second" for path in written]
     if sent.frames is not None:
         fields["frames"] = sent.frames
         lines.insert(0, f"sent {sent.frames} frames, {sent.seconds:.2f} s")
     report(options.json, fields, lines or ["stopped"])
+    check_faults(sent.faults)
     return 0 if sent.whole or not source.path else INTERRUPTED

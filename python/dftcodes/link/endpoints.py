@@ -1,9 +1,11 @@
 """The blocks at the two ends of a flowgraph: files and the sound card."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -101,16 +103,23 @@ class ReceivedFile(ChunkSink):
 
 
 @contextmanager
-def _stderr_closed() -> Iterator[None]:
-    """ALSA repeats its own complaint ten times, which would bury ours."""
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
+def _log_captured() -> Iterator[list[str]]:
+    """Gives, once left, what GNU Radio and ALSA wrote. ALSA's complaints would bury ours."""
+    lines: list[str] = []
+    saved, level = {number: os.dup(number) for number in (1, 2)}, gr.logging().default_level()
+    with TemporaryFile("w+", errors="replace") as log:
+        try:
+            for number in saved:
+                os.dup2(log.fileno(), number)
+            gr.logging().set_default_level(gr.log_levels.info)
+            yield lines
+        finally:
+            gr.logging().set_default_level(level)
+            for number, copy in saved.items():
+                os.dup2(copy, number)
+                os.close(copy)
+        log.seek(0)
+        lines += log
 
 
 class SoundCard(gr.hier_block2):
@@ -122,12 +131,18 @@ class SoundCard(gr.hier_block2):
         floats, nothing = gr.io_signature(1, 1, gr.sizeof_float), gr.io_signature(0, 0, 0)
         super().__init__("sound_card", *((nothing, floats) if records else (floats, nothing)))
         try:
-            with _stderr_closed():
+            with _log_captured() as log:
                 card = (audio.source if records else audio.sink)(stream.sample_rate, device, True)
         except RuntimeError as error:
             raise OSError(
                 f"cannot open the sound card {device or 'default'!r}: `aplay -L` lists the names"
             ) from error
+        # A card that lacks the rate takes its nearest, which GNU Radio only logs.
+        if taken := re.search(r"card requested (\d+)", "".join(log), re.IGNORECASE):
+            raise OSError(
+                f"the sound card {device or 'default'!r} runs at {taken[1]} Hz in place of "
+                f"{stream.sample_rate}: name one that resamples, such as plughw:0"
+            )
         if records:
             self.connect(joiner := blocks.interleave(gr.sizeof_float), self)
         else:

@@ -10,13 +10,14 @@ from gnuradio import gr
 from ..files.iq import IqReader
 from ..files.outputs import Outputs
 from ..files.stream_format import StreamFormat
-from ..radio.devices import RadioSettings, open_radio
+from ..radio.devices import RadioSettings, open_listener
 from ..radio.settings import IqFileSettings
+from ..radio.streams import Fault
 from ..radio.tuning import Tuning
 from .endpoints import ChunkSource, ReceivedFile, SoundCard, reserve_for_samples
 from .receiver import receiver
 from .reception import Reception
-from .running import Running, Watchdog
+from .running import Running, ShowRadio, Watchdog, faults_of
 from .settings import LinkSettings, SourceSettings
 
 ShowReception = Callable[[Reception, int, int | None], None]
@@ -34,6 +35,7 @@ class Received:
     written: Path | None = None
     length: int = 0
     """Of the file, over all channels."""
+    faults: tuple[Fault, ...] = ()
 
 
 def listen(
@@ -42,14 +44,18 @@ def listen(
     radio: RadioSettings | IqFileSettings,
     timeout: float | None,
     show: ShowReception,
+    show_radio: ShowRadio,
 ) -> Received:
     """Gives up when no frame has come for `timeout` seconds."""
-    recording = None
+    recording = stream = None
     if isinstance(radio, IqFileSettings):
         recording = IqReader(radio.path, radio.raw_format)
+        source, tuning = _play(link, radio, recording)
+    else:
+        stream = open_listener(radio, link.symbol_rate())
+        source, tuning = stream.block, stream.tuning
     with Outputs(recording.paths if recording else []) as outputs:
         temporary = destination.path and reserve_for_samples(outputs, destination.path)
-        source, tuning = _open_source(link, radio, recording)
         listener = make_receiver(tuning)
         card = destination.card_format
         sink = (
@@ -58,7 +64,12 @@ def listen(
             else SoundCard(destination.sound_card, card, records=False)
         )
         graph = gr.top_block()
-        graph.connect(source, listener, sink)
+        graph.connect(listener, sink)
+        if stream:
+            stream.connect(graph, listener)
+            show_radio(stream)
+        else:
+            graph.connect(source, listener)
         watchdog = Watchdog(listener.reception())
 
         def is_over() -> bool:
@@ -69,6 +80,8 @@ def listen(
                 show(reception, reception.frames, None)
             if reception.formats and not temporary:
                 _check_pitch(reception.formats[0][1], card)
+            if stream and stream.has_stalled():
+                return True
             if timeout and watchdog.quiet_seconds() > timeout:
                 return True
             # A file from a radio holds one transmission; a recording is read to its end.
@@ -76,11 +89,11 @@ def listen(
 
         with Running(graph, [source, listener, sink]) as running:
             whole = running.wait(is_over)
-        check_heard(reception := listener.reception())
+        check_heard(reception := listener.reception(), faults := faults_of(stream))
         if not temporary:
-            return Received(whole, reception)
+            return Received(whole, reception, faults=faults)
         length = sink.close()
-        return Received(whole, reception, outputs.commit(partial=not whole)[0], length)
+        return Received(whole, reception, outputs.commit(partial=not whole)[0], length, faults)
 
 
 def make_receiver(tuning: Tuning, diagnostics: bool = False) -> receiver:
@@ -92,19 +105,18 @@ def make_receiver(tuning: Tuning, diagnostics: bool = False) -> receiver:
     )
 
 
-def check_heard(reception: Reception) -> None:
+def check_heard(reception: Reception, faults: tuple[Fault, ...]) -> None:
+    if not reception.frames and faults:
+        raise OSError(f"no frames were received, and {faults[0].text}")
     if not reception.frames and reception.not_understood:
         raise ValueError(f"received {reception.not_understood}: this needs a newer gr-dftcodes")
     if not reception.frames:
         raise ValueError("no frames were received: check the frequency, rates, offset and gains")
 
 
-def _open_source(
-    link: LinkSettings, radio: RadioSettings | IqFileSettings, recording: IqReader | None
+def _play(
+    link: LinkSettings, radio: IqFileSettings, recording: IqReader
 ) -> tuple[gr.basic_block, Tuning]:
-    if isinstance(radio, RadioSettings):
-        return open_radio(radio, link.symbol_rate(), transmits=False)
-    assert recording
     tuning = Tuning.checked(
         link.symbol_rate(recording.symbol_rate),
         recording.rate if radio.rate is None else radio.rate,

@@ -10,19 +10,21 @@ from gnuradio import blocks, gr
 from .._plotting import check_plot_name
 from ..files.outputs import Outputs
 from ..files.samples import SampleReader
-from ..radio.devices import open_radio
+from ..radio.devices import open_pair
 from ..radio.settings import RadioPair, SimulationSettings
 from ..radio.simulated import SimulatedRadio
+from ..radio.streams import Fault, ReceiveStream, TransmitStream
 from ..radio.tuning import Tuning
 from .comparison import decibels, plot_waveforms, snr_between
 from .endpoints import ChunkSource, ReceivedFile, reserve_for_samples
 from .listening import check_heard, make_receiver
 from .reception import Reception
-from .running import Running, ShowProgress, Watchdog
+from .running import Running, ShowProgress, ShowRadio, Watchdog, faults_of, flush
 from .settings import LinkSettings, SourceSettings
 
-# Seconds without a new frame, once all is sent, after which the rest counts as lost.
-_PATIENCE = 3
+# Seconds without a new frame, once all is sent, after which the rest counts as lost. A radio that
+# has stalled is noticed sooner.
+_PATIENCE = 4
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class LoopedBack:
     """Of each channel."""
     written: list[Path]
     warning: str | None
+    faults: tuple[Fault, ...]
 
 
 def loop_back(
@@ -53,10 +56,16 @@ def loop_back(
     radio: SimulationSettings | RadioPair,
     files: LoopbackFiles,
     show: ShowProgress,
+    show_radio: ShowRadio,
 ) -> LoopedBack:
     if source.path is None:
         raise ValueError("a loopback needs a file to compare with, and cannot send the sound card")
     sent = SampleReader(source.path, source.sample_rate)
+    carrier = (
+        open_pair(radio.sender, radio.listener, link.symbol_rate())
+        if isinstance(radio, RadioPair)
+        else radio
+    )
     with Outputs([sent.path]) as outputs, TemporaryDirectory() as scratch:
         paths = [
             reserve_for_samples(outputs, wanted) if wanted else Path(scratch, f"{name}.f32")
@@ -64,9 +73,12 @@ def loop_back(
         ]
         plot = files.plot and outputs.reserve(check_plot_name(files.plot))
 
-        ends = _BothEnds(sent, link, radio, paths)
+        ends = _BothEnds(sent, link, carrier, paths)
+        for each in ends.radios or ():
+            show_radio(each)
         whole = ends.run(show)
-        check_heard(reception := ends.listener.reception())
+        faults = faults_of(*ends.radios or ())
+        check_heard(reception := ends.listener.reception(), faults)
         length = max(sink.close(sent.length if whole else 0) for sink in ends.sinks)
         repaired, damaged = (snr_between(sent, path) if whole else None for path in paths)
         if plot:
@@ -74,7 +86,7 @@ def loop_back(
             plot_waveforms(sent, dict(zip(titles, paths[::-1], strict=True)), plot)
         written = outputs.commit(partial=not whole)
     length //= sent.format.channels
-    return LoopedBack(whole, reception, repaired, damaged, length, written, sent.warning)
+    return LoopedBack(whole, reception, repaired, damaged, length, written, sent.warning, faults)
 
 
 class _BothEnds:
@@ -84,10 +96,11 @@ class _BothEnds:
         self,
         sent: SampleReader,
         link: LinkSettings,
-        radio: SimulationSettings | RadioPair,
+        radio: SimulationSettings | tuple[TransmitStream, ReceiveStream],
         paths: list[Path],
     ) -> None:
         self._sent = sent
+        self.radios: tuple[TransmitStream, ReceiveStream] | None = None
         self._sending = self._receiving = gr.top_block()
         if isinstance(radio, SimulationSettings):
             tx_tuning = rx_tuning = Tuning.checked(link.symbol_rate(), None, 0)
@@ -95,15 +108,21 @@ class _BothEnds:
                 radio.impairments, tx_tuning.link_rate, radio.seed
             )
         else:
-            radio_out, rx_tuning = open_radio(radio.listener, link.symbol_rate(), transmits=False)
-            radio_in, tx_tuning = open_radio(radio.sender, link.symbol_rate(), transmits=True)
+            self.radios = radio
+            tx_tuning, rx_tuning = (each.tuning for each in self.radios)
+            radio_in, radio_out = (each.block for each in self.radios)
             self._receiving = gr.top_block()
 
         source = ChunkSource(sent.chunks(), np.float32)
-        talker = link.make_transmitter(sent.format, tx_tuning, isinstance(radio, RadioPair))
-        self._sending.connect(source, talker, radio_in)
+        talker = link.make_transmitter(sent.format, tx_tuning, bool(self.radios))
+        self._sending.connect(source, talker)
         self.listener = make_receiver(rx_tuning, diagnostics=True)
-        self._receiving.connect(radio_out, self.listener)
+        if self.radios:
+            self.radios[0].connect(self._sending, talker)
+            self.radios[1].connect(self._receiving, self.listener)
+        else:
+            self._sending.connect(talker, radio_in)
+            self._receiving.connect(radio_out, self.listener)
         self._receiving.connect((self.listener, 2), blocks.null_sink(gr.sizeof_gr_complex))
         receptions = [self.listener.reception(uncorrected) for uncorrected in (False, True)]
         self.sinks = list(map(ReceivedFile, paths, receptions))
@@ -118,15 +137,23 @@ class _BothEnds:
             show(self.listener.reception().samples, self._sent.length)
 
         with Running(self._receiving, self._blocks) as receiving:
-            if self._sending is self._receiving:
+            if not self.radios:
                 return receiving.wait(show_received)
-            with Running(self._sending, self._blocks) as sending:
-                whole = sending.wait(show_received)
+            sender, listener = self.radios
+
+            def has_stalled() -> bool:
+                show_received()
+                return sender.has_stalled() or listener.has_stalled()
+
+            with sender:
+                with Running(self._sending, self._blocks) as sending:
+                    whole = sending.wait(has_stalled)
+                whole = whole and flush(sender)
             watchdog = Watchdog(self.listener.reception())
 
             def is_over() -> bool:
                 show_received()
                 arrived = all(sink.is_complete for sink in self.sinks)
-                return arrived or watchdog.quiet_seconds() > _PATIENCE
+                return arrived or listener.has_stalled() or watchdog.quiet_seconds() > _PATIENCE
 
             return whole and receiving.wait(is_over)

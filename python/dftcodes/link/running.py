@@ -6,11 +6,15 @@ from collections.abc import Callable, Iterable
 
 from gnuradio import gr
 
+from ..radio.streams import Fault, RadioStream, TransmitStream
 from .endpoints import FileBlock
 from .reception import Reception
 
 ShowProgress = Callable[[int, int], None]
 """Takes the samples done, and in all."""
+
+ShowRadio = Callable[[RadioStream], None]
+"""Takes a radio that has been set up, before it starts."""
 
 
 class Running:
@@ -51,6 +55,18 @@ class Running:
     def _wait(self) -> None:
         self._graph.wait()
         self._ended.set()
+
+
+def flush(radio: TransmitStream) -> bool:
+    """Waits until all that the radio was given is on the air. False if Ctrl-C came first."""
+    if (fault := radio.fault()) and fault.stopped:
+        return True
+    with Running(radio.flushing_graph(), [radio.block]) as running:
+        return running.wait(radio.has_stalled)
+
+
+def faults_of(*radios: RadioStream | None) -> tuple[Fault, ...]:
+    return tuple(fault for radio in radios if radio and (fault := radio.fault()))
 
 
 class Watchdog:

@@ -1,23 +1,27 @@
 """Runs a transmitter from a file or the sound card, to a radio or an IQ file."""
 
 import math
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .._modem import FRAME_SYMBOLS
 from ..files.iq import IqWriter
 from ..files.outputs import Outputs
 from ..files.samples import SampleReader
 from ..files.stream_format import StreamFormat
-from ..radio.devices import RadioSettings, open_radio
+from ..radio.devices import RadioSettings, open_sender
 from ..radio.settings import IqFileSettings
+from ..radio.streams import Fault
 from ..radio.tuning import Tuning
 from .endpoints import ChunkSink, ChunkSource, SoundCard
-from .running import Running, ShowProgress
+from .running import Running, ShowProgress, ShowRadio, faults_of, flush
 from .settings import LinkSettings, SourceSettings
+
+_ENDLESS = 2**63
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Sent:
     frames: int | None = None
     """Known only once a file has been sent whole."""
     warning: str | None = None
+    faults: tuple[Fault, ...] = ()
 
     @property
     def seconds(self) -> float:
@@ -40,6 +45,7 @@ def send(
     link: LinkSettings,
     radio: RadioSettings | IqFileSettings,
     show: ShowProgress,
+    show_radio: ShowRadio,
 ) -> Sent:
     reader = SampleReader(source.path, source.sample_rate) if source.path else None
     stream = reader.format if reader else source.card_format
@@ -47,36 +53,51 @@ def send(
     if on_air and not reader:
         _check_keeps_pace(stream, link)
 
-    with Outputs([reader.path] if reader else []) as outputs:
-        writer = None
+    with Outputs([reader.path] if reader else []) as outputs, ExitStack() as opened:
+        writer = sender = None
         if isinstance(radio, IqFileSettings):
             tuning = Tuning.checked(link.symbol_rate(), radio.rate, radio.offset or 0)
             writer = IqWriter(radio.path, radio.raw_format, outputs)
-            sink = ChunkSink(writer.write, np.complex64)
         else:
-            sink, tuning = open_radio(radio, link.symbol_rate(), transmits=True)
-        samples = (
-            ChunkSource(reader.chunks(), np.float32)
+            sender = opened.enter_context(open_sender(radio, link.symbol_rate()))
+            tuning = sender.tuning
+        talker = link.make_transmitter(stream, tuning, on_air)
+        # Ctrl-C ends a sound card's stream here, so that what it has recorded still goes out.
+        gate = blocks.head(gr.sizeof_float, _ENDLESS)
+        chain: list[gr.basic_block] = (
+            [ChunkSource(reader.chunks(), np.float32), talker]
             if reader
-            else SoundCard(source.sound_card, stream, records=True)
+            else [SoundCard(source.sound_card, stream, records=True), gate, talker]
         )
-        chain = [samples, link.make_transmitter(stream, tuning, on_air), sink]
+        if writer:
+            chain.append(ChunkSink(writer.write, np.complex64))
         graph = gr.top_block()
         graph.connect(*chain)
+        if sender:
+            sender.connect(graph, talker)
+            show_radio(sender)
 
-        def show_read() -> None:
+        def has_stalled() -> bool:
             if reader:
-                show(samples.samples_read, reader.length)
+                show(chain[0].samples_read, reader.length)
+            return bool(sender and sender.has_stalled())
 
         with Running(graph, chain) as running:
-            whole = running.wait(show_read)
+            ended = whole = running.wait(has_stalled)
+            if sender and not reader and not whole:
+                gate.set_length(0)
+                ended = running.wait(has_stalled)
+        if sender and ended:
+            whole = flush(sender) and whole
         if writer:
             writer.close(tuning.radio_rate, tuning.symbol_rate, tuning.offset)
         written = outputs.commit(partial=not whole)
 
-    if reader and whole:
-        return Sent(whole, tuning, written, link.frames_for(reader.length), reader.warning)
-    return Sent(whole, tuning, written)
+    faults = faults_of(sender)
+    if reader and whole and not any(fault.stopped for fault in faults):
+        frames = link.frames_for(reader.length)
+        return Sent(whole, tuning, written, frames, reader.warning, faults)
+    return Sent(whole, tuning, written, faults=faults)
 
 
 def _check_keeps_pace(stream: StreamFormat, link: LinkSettings) -> None:

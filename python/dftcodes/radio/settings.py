@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .devices import RadioSettings, check_loopback
+from .devices import RadioSettings
 from .simulated import Impairments
 
 
@@ -29,6 +29,3 @@ class RadioPair:
 
     sender: RadioSettings
     listener: RadioSettings
-
-    def __post_init__(self) -> None:
-        check_loopback(self.sender, self.listener)

@@ -1,0 +1,125 @@
+"""One set of controls over GNU Radio's UHD and SoapySDR blocks."""
+
+import math
+from typing import Any
+
+from .drivers import soapy_errors_raised
+
+# In Hz. A synthesizer's step is far finer, and a clamped frequency far coarser.
+_TUNING_TOLERANCE = 1e3
+
+
+def tune(block: Any, frequency: float) -> None:
+    """Tunes a UHD or SoapySDR block, or raises: a driver may stay where it was, or clamp."""
+    if is_usrp := hasattr(block, "set_center_freq"):
+        spans = [(block.get_freq_range(0).start(), block.get_freq_range(0).stop())]
+    else:
+        spans = [(span.minimum(), span.maximum()) for span in block.get_frequency_range(0)]
+    refusal = f"this radio cannot tune to {frequency / 1e6:g} MHz"
+    if spans and not any(low <= frequency <= high for low, high in spans):
+        reach = ", ".join(f"{max(low, 0) / 1e6:g} to {high / 1e6:g}" for low, high in spans)
+        raise ValueError(f"{refusal}: it reaches {reach} MHz")
+    try:
+        with soapy_errors_raised():
+            if is_usrp:
+                block.set_center_freq(frequency, 0)
+                tuned = block.get_center_freq(0)
+            else:
+                block.set_frequency(0, frequency)
+                tuned = block.get_frequency(0)
+    except RuntimeError as error:
+        raise ValueError(f"{refusal}: {error}") from error
+    if not abs(tuned - frequency) <= _TUNING_TOLERANCE:
+        raise ValueError(f"{refusal}: it went to {tuned / 1e6:g} MHz")
+
+
+class Usrp:
+    queue = 2**17
+    """Samples that may still wait in the driver at a stop: ample for UHD's USB transfers."""
+
+    def __init__(self, arguments: str, transmits: bool) -> None:
+        from gnuradio import uhd
+
+        stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+        self.block: Any = (uhd.usrp_sink if transmits else uhd.usrp_source)(arguments, stream)
+
+    def usual_rate(self, least: float) -> float:
+        return max(1e6, least)
+
+    def set_rate(self, rate: float) -> None:
+        self.block.set_samp_rate(rate)
+
+    def rate(self) -> float:
+        return float(self.block.get_samp_rate())
+
+    def gain_range(self) -> tuple[float, float]:
+        span = self.block.get_gain_range(0)
+        return span.start(), span.stop()
+
+    def set_gain(self, gain: float) -> None:
+        self.block.set_gain(gain, 0)
+
+    def antennas(self) -> list[str]:
+        return list(self.block.get_antennas(0))
+
+    def set_antenna(self, name: str) -> None:
+        self.block.set_antenna(name, 0)
+
+
+class Soapy:
+    queue = 2**19
+    """A generous guess, as SoapySDR cannot tell how much a driver holds."""
+
+    def __init__(self, arguments: str, transmits: bool) -> None:
+        from gnuradio import soapy
+
+        make = soapy.sink if transmits else soapy.source
+        self.block: Any = make(arguments, "fc32", 1, "", "", [""], [""])
+        self._transmits = transmits
+        if not transmits and self.block.has_gain_mode(0):
+            # An AGC would duck under every burst.
+            self.block.set_gain_mode(0, False)
+
+    def usual_rate(self, least: float) -> float:
+        spans = self.block.get_sample_rate_range(0)
+        reachable = [max(span.minimum(), least) for span in spans if span.maximum() >= least]
+        return float(min(reachable, default=max(span.maximum() for span in spans)))
+
+    def set_rate(self, rate: float) -> None:
+        self.block.set_sample_rate(0, rate)
+
+    def rate(self) -> float:
+        return float(self.block.get_sample_rate(0))
+
+    def gain_range(self) -> tuple[float, float]:
+        span = self.block.get_gain_range(0)
+        return span.minimum(), span.maximum()
+
+    def set_gain(self, gain: float) -> None:
+        self.block.set_gain(0, gain)
+
+    def antennas(self) -> list[str]:
+        return list(self.block.list_antennas(0))
+
+    def set_antenna(self, name: str) -> None:
+        self.block.set_antenna(0, name)
+
+
+class HackRf(Soapy):
+    """Leaves the RF amplifier off: it is the part that too strong a signal destroys."""
+
+    queue = 20 * 2**17
+    """The driver's 15 buffers, libhackrf's 4, and one that is partly filled."""
+
+    def usual_rate(self, least: float) -> float:
+        return super().usual_rate(max(8e6, least))
+
+    def gain_range(self) -> tuple[float, float]:
+        return 0, 47 if self._transmits else 102
+
+    def set_gain(self, gain: float) -> None:
+        self.block.set_gain(0, "AMP", 0)
+        low_noise = 0 if self._transmits else min(40, 8 * math.floor(gain / 16))
+        if not self._transmits:
+            self.block.set_gain(0, "LNA", low_noise)
+        self.block.set_gain(0, "VGA", gain - low_noise)

@@ -1,0 +1,89 @@
+"""The commands through the real SoapyHackRF driver, over a stand-in for libhackrf."""
+
+import json
+from pathlib import Path
+
+import pytest
+import soundfile
+from helpers import ROOT, SPEECH, assert_refused, call, command, snr_db
+
+HACKRF = ["--radio", "hackrf", "--frequency", "915M", "--rate", "2M"]
+RECORDED = ["--rate", "2M", "--offset", "240k"]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, no_network):
+    """Runs a command in a folder where air.cs8 is the air."""
+    stand_in = ROOT / "build/tests/native/hackrf"
+    driver = next(Path("/usr/lib").glob("*/SoapySDR/modules*/libHackRFSupport.so"), None)
+    if not driver or not (stand_in / "libhackrf.so.0").exists():
+        pytest.skip("needs soapysdr-module-hackrf and libhackrf-dev, which scripts/setup installs")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LD_PRELOAD", str(stand_in / "libhackrf.so.0"))
+    monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path))
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(driver))
+
+    def run(*arguments, **faults):
+        for name, value in {"air": "air.cs8", **faults}.items():
+            monkeypatch.setenv(f"STAND_IN_{name.upper()}", str(value))
+        return command(*arguments, prefix=no_network)
+
+    return run
+
+
+def heard_snr_db(length=None):
+    return snr_db(soundfile.read(SPEECH)[0][:length], soundfile.read("out.wav")[0][:length])
+
+
+@pytest.mark.parametrize("rate", ["1M", "2M"])
+def test_the_whole_file_goes_out(run, rate):
+    result = run("tx", SPEECH, *HACKRF, "--rate", rate, "--device", "hackrf=1")
+    assert result.returncode == 0, result.stderr
+    assert f"sending on HackRF One (serial={2:032})" in result.stderr
+    assert len(result.stderr.splitlines()) == 1
+    assert call("rx", "--iq", "air.cs8", *RECORDED, "--rate", rate, "-o", "out.wav").returncode == 0
+    assert heard_snr_db() > 35
+
+
+def test_two_radios_loop_back_by_their_indices(run):
+    radios = ["--tx-device", "hackrf=1", "--rx-device", "hackrf=0"]
+    result = run("loopback", *HACKRF, *radios, "--json", "-o", "out.wav")
+    assert result.returncode == 0, result.stderr
+    assert [name[-2] for name in json.loads(result.stdout)["radios"]] == ["2", "1"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "faults", "cause"),
+    [
+        (["tx", SPEECH, *HACKRF, "--frequency", "9.15G"], {}, "0 to 7250 MHz"),
+        (["tx", SPEECH, *HACKRF], {"tune_fails": 1}, "cannot tune"),
+        (["rx", "-o", "out.wav", *HACKRF], {"tune_fails": 1}, "cannot tune"),
+        (["tx", SPEECH, *HACKRF, "--radio", "usrp"], {}, "no USRP"),
+        (["tx", SPEECH, *HACKRF, "--radio", "usrp", "--device", "type=soapy"], {}, "no USRP"),
+        (["loopback", *HACKRF, "--rx-device", f"serial={1:032}"], {}, "half duplex"),
+    ],
+)
+def test_nothing_goes_out_on_the_wrong_frequency_or_radio(run, arguments, faults, cause):
+    assert_refused(run(*arguments, **faults), cause)
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize(
+    ("faults", "said"),
+    [({"unplug": 0.3}, "stalled"), ({"speed": 200, "air": "/dev/null"}, "ran out")],
+)
+def test_a_stalled_or_starved_transmitter_fails(run, faults, said):
+    result = run("tx", SPEECH, *HACKRF, **faults)
+    assert result.returncode == 1 and said in result.stderr
+
+
+def test_an_unplugged_receiver_fails_and_keeps_what_it_heard(run):
+    assert call("tx", SPEECH, "--iq", "air.cs8", *RECORDED).returncode == 0
+    result = run("rx", "-o", "out.wav", *HACKRF, unplug=0.7)
+    assert result.returncode == 1 and "stalled" in result.stderr
+    assert heard_snr_db(20_000) > 35
+
+
+def test_a_receiver_that_cannot_keep_up_says_so(run):
+    result = run("rx", "-o", "out.wav", *HACKRF, "--timeout", 0.5, speed=1000)
+    assert result.returncode == 1 and "overflowed" in result.stderr
