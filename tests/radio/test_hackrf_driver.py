@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 import soundfile
 from helpers import ROOT, SPEECH, assert_refused, call, command, snr_db
+from project.test_examples import compiled, python
 
 HACKRF = ["--radio", "hackrf", "--frequency", "915M", "--rate", "2M"]
 RECORDED = ["--rate", "2M", "--offset", "240k"]
@@ -20,11 +21,12 @@ def run(tmp_path, monkeypatch, no_network):
         pytest.skip("needs soapysdr-module-hackrf and libhackrf-dev, which scripts/setup installs")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("LD_PRELOAD", str(stand_in / "libhackrf.so.0"))
+    monkeypatch.setenv("STAND_IN_AIR", "air.cs8")
     monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path))
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(driver))
 
     def run(*arguments, **faults):
-        for name, value in {"air": "air.cs8", **faults}.items():
+        for name, value in faults.items():
             monkeypatch.setenv(f"STAND_IN_{name.upper()}", str(value))
         return command(*arguments, prefix=no_network)
 
@@ -87,3 +89,10 @@ def test_an_unplugged_receiver_fails_and_keeps_what_it_heard(run):
 def test_a_receiver_that_cannot_keep_up_says_so(run):
     result = run("rx", "-o", "out.wav", *HACKRF, "--timeout", 0.5, speed=1000)
     assert result.returncode == 1 and "overflowed" in result.stderr
+
+
+def test_the_example_refuses_a_frequency_out_of_range(run, tmp_path, no_network):
+    script = compiled(ROOT / "examples/hackrf_transmitter.grc", tmp_path)
+    for frequency, cause in (("0", "Set a frequency"), ("9.15G", "cannot tune")):
+        result = python(script, "--frequency", frequency, prefix=no_network)
+        assert result.returncode == 1 and cause in result.stderr
