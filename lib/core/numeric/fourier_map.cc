@@ -68,11 +68,15 @@ void fourier_map::apply(const T* in, bool complex, T* out, placement place) cons
             values[t] *= step.half_turns[t];
     };
 
-    if (complex)
+    if (complex) {
         std::copy_n(in, 2 * d_in.size, as_parts(values));
-    else
+        shift(d_in);
+    } else if (d_in.half_turns.empty()) {
         std::copy_n(in, d_in.size, values);
-    shift(d_in);
+    } else {
+        std::transform(in, in + d_in.size, d_in.half_turns.begin(), values,
+                       [](double sample, cplx half_turn) { return sample * half_turn; });
+    }
     run(d_in);
     std::fill_n(as_parts(spare), 2 * d_out.size, 0.0);
     for (const term& each : d_terms)

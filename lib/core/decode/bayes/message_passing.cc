@@ -36,6 +36,9 @@ constexpr double max_divergence = 0.99;
 constexpr double rate_weight = 64, size_weight = 16;
 constexpr double max_rate = 0.5;
 
+// A sample that is less likely to be an impulse is left as it came.
+constexpr double least_chance = 1e-3;
+
 // Over the noise. Rounding to floats then stays 30 dB under it.
 constexpr double max_float_energy = 1e11;
 // An erasure is noise of this much over all that the word holds.
@@ -198,18 +201,29 @@ void message_passing<S>::write(const simd::messages<P>& word, const core::word<S
     };
     out.reset(received);
     out.has_codeword = true;
-    double residual = 0, freedom = 0, in_band = 0, predicted = 0;
+    for (int p = 0; p < n; ++p)
+        out.codeword[p] = shrink * (received.samples[p] - deviation * at(word.mean, p));
+
+    // MacKay's estimate of the noise: what is put down to it, over the share that could be.
+    const auto all = [n](const P* vector) { return Eigen::Map<const Eigen::ArrayX<P>>(vector, n); };
+    const auto total_variance = all(word.noise) + P(variance);
+    const auto noise_share = (1 - all(word.chance)) * (all(word.noise) / total_variance);
+    const double freedom = noise_share.sum();
+    double residual = 0, in_band = 0, predicted = 0;
+    for (int first = 0; first < parts<S> * word.width; first += word.width) {
+        residual += (noise_share * all(word.seen + first).square() / total_variance).sum();
+        in_band += (all(word.rest + first) - all(word.checks + first)).square().sum();
+    }
+    // Listed first, as a branch on each sample would often be mispredicted.
+    int suspects = 0;
     for (int p = 0; p < n; ++p) {
-        const S rest = received.samples[p] - deviation * at(word.mean, p), seen = at(word.seen, p);
+        out.positions[suspects] = p;
+        suspects += word.chance[p] >= P(least_chance);
+    }
+    for (int i = 0; i < suspects; ++i) {
+        const int p = out.positions[i];
+        const S seen = at(word.seen, p);
         const double noise = word.noise[p], chance = word.chance[p];
-        const double noise_share = (1 - chance) * noise / (noise + variance);
-        out.codeword[p] = shrink * rest;
-        in_band += energy(at(word.rest, p) - at(word.checks, p));
-        // MacKay's estimate of the noise: what is put down to it, over the share that could be.
-        freedom += noise_share;
-        residual += noise_share * energy(seen) / (noise + variance);
-        if (chance < 1e-3)
-            continue;
         const double share = d_state.impulse / (d_state.impulse + noise + variance);
         out.repaired[p] -= chance * share * deviation * seen;
         out.predicted[p] =

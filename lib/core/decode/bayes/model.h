@@ -115,8 +115,7 @@ inline double load_of(double rate, const check_space& space)
     return 2 * rate * space.n / space.dimension;
 }
 
-//! The higher the load, the likelier
-//! that a set which fits is wrong. Bursts raise it beyond what their rate says, so it is also read
+//! The higher the load, the likelier that a set which fits is wrong. Bursts raise it beyond what their rate says, so it is also read
 //! from the share of failures, which is about a fifth of its square for independent impulses.
 inline double overload_of(const channel_model& channel, const check_space& space)
 {

@@ -13,7 +13,7 @@ constexpr double edge_contrast = 3;
 } // namespace
 
 edge_test::edge_test(const check_space& space)
-    : d_space(space), d_width(space.width), d_real_word(space.n), d_checks(2 * d_width)
+    : d_space(space), d_width(space.width), d_real_word(space.n), d_sizes(space.n), d_checks(2 * d_width)
 {
 }
 
@@ -40,18 +40,17 @@ cplx edge_test::remove_error(int position)
     return error;
 }
 
-int edge_test::likeliest_impulse() const
+int edge_test::likeliest_impulse()
 {
-    double peak = impulse_contrast * simd::energy(d_checks.data(), 2 * d_width) / d_space.n;
-    int found = -1;
-    for (int p = 1; p < d_space.n - 1; ++p) {
-        const double size = energy(planar_at<cplx>(d_checks.data(), d_width, p));
-        if (size > peak) {
-            peak = size;
-            found = p;
-        }
-    }
-    return found;
+    const int inside = d_space.n - 2;
+    const Eigen::Map<const Eigen::ArrayXd> real(&d_checks[1], inside),
+        imag(&d_checks[d_width + 1], inside);
+    Eigen::Map<Eigen::ArrayXd> sizes(d_sizes.data(), inside);
+    sizes = real.square() + imag.square();
+    const double peak = sizes.maxCoeff();
+    if (!(peak > impulse_contrast * simd::energy(d_checks.data(), 2 * d_width) / d_space.n))
+        return -1;
+    return 1 + int(std::find(sizes.begin(), sizes.end(), peak) - sizes.begin());
 }
 
 // Matching pursuit. The edges are refitted at each step, so their own values sway nothing.

@@ -21,11 +21,11 @@ private:
     //! Takes the best-fitting error at a position out of the checks, and returns it.
     cplx remove_error(int position);
     //! Negative if none stands out.
-    int likeliest_impulse() const;
+    int likeliest_impulse();
 
     const check_space& d_space;
     int d_width;
-    std::vector<double> d_real_word;
+    std::vector<double> d_real_word, d_sizes;
     aligned_array<double> d_checks; //!< planar; the imaginary half stays zero for a real code
 };
 

@@ -9,6 +9,8 @@ namespace {
 constexpr uint64_t examination_period = 1024, glance_period = 32;
 // Words examined in a row: at the start, after a change, and after each suspicious one.
 constexpr int opening_words = 128, words_after_change = 64, words_after_suspicion = 16;
+// Long words raise a suspicion sooner, so their opening ends after this many samples.
+constexpr int opening_samples = 49152;
 // Evidence that keeps the examination going. Chance reaches it in one word of several hundred.
 constexpr double suspicious_nats = 6;
 // A shift colours the syndrome too, so another code is blamed only once this many words have been
@@ -44,7 +46,7 @@ stream_monitor::stream_monitor(const check_space& space)
     : d_n(space.n), d_k(space.code.k), d_shifts(space), d_colour(space), d_received(d_n),
       d_pair(2 * d_n)
 {
-    examine_next(opening_words);
+    examine_next(std::min(opening_words, opening_samples / d_n));
 }
 
 void stream_monitor::examine_next(int words)
