@@ -1,5 +1,7 @@
 """Measures the figures in docs/accuracy.md, and prints its tables."""
 
+import argparse
+import itertools
 import json
 import subprocess
 import sys
@@ -16,6 +18,13 @@ TARGETS = [
     ("64,32", 30, 10, 0.04),
     ("64,32,spread", 30, 10, 0.04),
     ("64,32,spread", 30, 10, 0.1),
+]
+CROWDED = [
+    (64, "real", 0.2),
+    (256, "real", 0.25),
+    (1024, "real", 0.3),
+    (128, "complex", 0.25),
+    (128, "complex", 0.3),
 ]
 EVERYTHING = "--carrier-offset 36600 --clock-error 40 --echo -20 --dc-offset 0.3 --adc-bits 8"
 RADIOS = [
@@ -46,6 +55,16 @@ def percent(share: float) -> str:
     return f"{100 * share:.3f}%"
 
 
+def snr_db(message: np.ndarray, estimate: np.ndarray) -> float:
+    return 10 * np.log10(np.sum(abs(message) ** 2) / np.sum(abs(estimate - message) ** 2))
+
+
+def white(code: dft.Code, samples: int) -> np.ndarray:
+    """The messages of that many code samples."""
+    zeros = np.zeros((samples // code.n, code.k), float if code.field == "real" else complex)
+    return dft.ImpulsiveChannel(1)(zeros)
+
+
 def decoders() -> None:
     row(
         "code", "1/v0", "ve", "p", "linear", "music", "bayes", "learnt", "genie", "wrong", "flagged"
@@ -70,6 +89,76 @@ def decoders() -> None:
             *(rows.get(name, {}).get("snr_out", "") for name in names),
             *shares,
         )
+
+
+def crowded() -> None:
+    row("code", "p", "linear", "bayes", "learnt", "reliable", "of those, wrong")
+    for n, field, rate in CROWDED:
+        code, statistics = dft.Code(n, n // 2, field, "spread"), (1e-3, 10, rate)
+        message = white(code, 1_000_000)
+        received = dft.ImpulsiveChannel(*statistics, seed=1)(code.encode(message))
+        results = [
+            dft.Decoder(code, *options).decode(received)
+            for options in (("linear",), ("bayes", *statistics), ("bayes",))
+        ]
+        learnt = results[-1]
+        errors = np.mean(abs(learnt.message - message) ** 2, axis=1)[learnt.reliable]
+        row(
+            f"{field} ({n},{code.k})",
+            str(rate),
+            *(snr_db(message, each.message) for each in results),
+            f"{learnt.reliable.mean():.1%}",
+            f"{np.sum(errors > 100 * 1e-3 * code.k / n)} of {len(errors)}",
+        )
+
+
+def posterior_mean(
+    code: dft.Code, received: np.ndarray, noise: float, impulse: float, rate: float
+) -> np.ndarray:
+    """Of a real code's messages, summed over every set of positions."""
+    generator, scores, means = code.generator, [], []
+    for hits in map(np.array, itertools.product([0, 1], repeat=code.n)):
+        covariance = generator @ generator.T + np.diag(noise + impulse * hits)
+        whitened = received @ np.linalg.inv(covariance)
+        misfit = np.sum(whitened * received, axis=1) + np.linalg.slogdet(covariance)[1]
+        scores.append(hits.sum() * np.log(rate / (1 - rate)) - misfit / 2)
+        means.append(whitened @ generator)
+    weights = np.exp(scores - np.max(scores, axis=0))
+    return np.einsum("sw,swk->wk", weights / weights.sum(axis=0), means)
+
+
+def small_codes() -> None:
+    channels = [(1e-4, 1, 0.04), (1e-2, 10, 0.1), (1e-5, 1, 0.2)]
+    row("code", *(", ".join(map(str, each)) for each in channels))
+    for n, k in ((3, 1), (5, 1), (4, 2), (6, 2), (7, 3), (8, 2)):
+        code, cells = dft.Code(n, k), []
+        message = white(code, 300_000)
+        for statistics in channels:
+            received = dft.ImpulsiveChannel(*statistics, seed=1)(code.encode(message))
+            ours = dft.Decoder(code, "bayes", *statistics).decode(received).message
+            exact = posterior_mean(code, received, *statistics)
+            cells.append(f"{snr_db(message, ours):.1f} ({snr_db(message, exact):.1f})")
+        row(f"({n},{k})", *cells)
+
+
+def fading() -> None:
+    row("code", "without `noise_scale`", "with", "knowing every variance")
+    rng = np.random.default_rng(1)
+    for n, k, parity in ((17, 9, "bch"), (64, 32, "bch"), (64, 32, "spread"), (128, 64, "spread")):
+        code = dft.Code(n, k, parity=parity)
+        message = white(code, 100_000)
+        scales = 1 / rng.exponential(size=(len(message), n))
+        variances = 1e-3 * scales + 10 * (rng.random(scales.shape) < 0.04)
+        received = code.encode(message) + np.sqrt(variances) * rng.standard_normal(scales.shape)
+        weighted = code.generator.T / variances[:, None, :]
+        best = np.linalg.solve(
+            weighted @ code.generator + np.eye(k), weighted @ received[..., None]
+        )
+        estimates = [
+            dft.Decoder(code).decode(received, noise_scale=given).message
+            for given in (None, scales)
+        ]
+        row(f"({n},{k}) {parity}", *(snr_db(message, each) for each in (*estimates, best[..., 0])))
 
 
 def stress() -> None:
@@ -127,6 +216,10 @@ def link() -> None:
 
 
 if __name__ == "__main__":
-    for table in (decoders, stress, side_information, link):
-        table()
+    every = (decoders, crowded, small_codes, fading, stress, side_information, link)
+    tables = {table.__name__: table for table in every}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=tables, default=tables)
+    for name in parser.parse_args().only:
+        tables[name]()
         print()

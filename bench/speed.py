@@ -20,7 +20,8 @@ CONTESTS: dict[str, Callable[[], Iterator[Contest]]] = {
     "locators": speed_arrays.locators,
     "blocks": speed_blocks.simple_blocks,
     "tandem": speed_arrays.tandem,
-    "hopeless": speed_limits.hopeless,
+    "hard": speed_limits.hard_inputs,
+    "long": speed_limits.long_words,
     "threads": speed_limits.threads,
     "receiver": speed_receiver.beside_stock_chain,
 }

@@ -84,9 +84,8 @@ def unpinned_decoders() -> Iterator[Contest]:
     """The same CPU seconds, with the flowgraph's threads free to move: they then switch less."""
     for contest in decoders():
         if "complex" not in contest.ours.name:
-            yield replace(
-                contest, ours=replace(contest.ours, name=f"{contest.ours.name}, unpinned")
-            )
+            ours = replace(contest.ours, name=f"{contest.ours.name}, unpinned")
+            yield Contest(ours, contest.peer, 4.5 if "spread" in ours.name else contest.wanted)
 
 
 def simple_blocks() -> Iterator[Contest]:

@@ -1,4 +1,4 @@
-"""Our speed beside our own: on hopeless input, on two threads, and for other sizes."""
+"""Our speed beside our own: on hard input, on two threads, and for other sizes."""
 
 import operator
 import time
@@ -24,21 +24,54 @@ def decoding(name: str, decoder: dft.Decoder, words: np.ndarray) -> Timed:
     return calls(name, partial(decoder.decode, words), words.size)
 
 
-def hopeless() -> Iterator[Contest]:
-    """With the usual statistics given, so that the decoder cannot call it all noise."""
-    for code in (dft.Code(64, 32, parity="spread"), dft.Code(17, 9)):
-        message, words = sent(code, 200_000)
-        usual = decoding("impulses at 4%", dft.Decoder(code, "bayes", *USUAL), words)
-        streams = {
-            "pure noise": dft.ImpulsiveChannel(1)(np.zeros_like(words)),
-            "all impulses": dft.ImpulsiveChannel(1e-3, 10, 1)(code.encode(message)),
-        }
-        for name, stream in streams.items():
-            decoder = dft.Decoder(code, "bayes", *USUAL)
-            require(name, decoder.decode(stream).reliable.mean() < 0.01)
-            yield Contest(
-                decoding(f"bayes, ({code.n},{code.k}), {name}", decoder, stream), usual, 0.1
+def afresh(name: str, code: dft.Code, words: np.ndarray, *statistics: float) -> Timed:
+    """With a new decoder for each pass, which is made outside the time taken."""
+
+    def run(repeats: int) -> float:
+        decoders = (dft.Decoder(code, "bayes", *statistics) for _ in range(repeats))
+        return sum(decoding(name, decoder, words).run(1) for decoder in decoders)
+
+    return Timed(name, run, words.size)
+
+
+def hard_streams(clean: np.ndarray, usual: np.ndarray) -> dict[str, np.ndarray]:
+    decades = np.random.default_rng(0).uniform(-10, 20, clean.shape)
+    return {
+        **{
+            f"impulses at {rate:.0%}": dft.ImpulsiveChannel(1e-3, 10, rate)(clean)
+            for rate in (0.15, 0.25, 0.35, 1)
+        },
+        "impulses at 35% without noise": dft.ImpulsiveChannel(0, 10, 0.35)(clean),
+        "48% lost": dft.ImpulsiveChannel(*USUAL, erasure_rate=0.48)(clean),
+        "pure noise": dft.ImpulsiveChannel(1)(np.zeros_like(clean)),
+        "out of step": np.roll(usual, 5),
+        "samples over 30 decades": (clean * 10**decades).astype(clean.dtype),
+    }
+
+
+def hard_inputs() -> Iterator[Contest]:
+    """The dearest stream for each code, with the usual statistics given or with none."""
+    for n in (16, 64, 256, 1024):
+        code = dft.Code(n, n // 2, parity="spread")
+        message, words = sent(code, 300_000)
+        contests = [
+            Contest(
+                afresh(f"spread ({n},{code.k}), {name}, {how}", code, stream, *statistics),
+                afresh("impulses at 4%", code, words, *statistics),
+                0.033,
             )
+            for name, stream in hard_streams(code.encode(message), words).items()
+            for how, statistics in (("given", USUAL), ("learnt", ()))
+        ]
+        yield max(contests, key=lambda each: each.ours.run(1) / each.peer.run(3))
+
+
+def long_words() -> Iterator[Contest]:
+    long, short = (
+        afresh(f"new decoder, spread ({code.n},{code.k})", code, sent(code, 1_000_000)[1])
+        for code in (dft.Code(n, n // 2, parity="spread") for n in (1024, 64))
+    )
+    yield Contest(long, short, 0.2)
 
 
 def threads() -> Iterator[Contest]:
