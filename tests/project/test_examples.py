@@ -103,6 +103,7 @@ def test_grc_offers_every_method():
 
 
 SPREAD = "dftcodes.Code(32, 16, parity='spread')"
+DCT = "dftcodes.Code(16, 8, transform='dct')"
 GOOD = [
     *[(path.name.split(".")[0], {}) for path in sorted(ROOT.glob("grc/*.block.yml"))],
     ("variable_dftcodes_code", {"n": "6", "k": "4", "parity": "listed", "frequencies": "[1, 5]"}),
@@ -138,6 +139,8 @@ BAD = [
     ("variable_dftcodes_code", {"stride": "2"}, "share no factor"),
     ("dftcodes_encoder", {"type": "complex"}, "Type must match"),
     ("dftcodes_decoder", {"method": "music", "code": SPREAD}, "needs a BCH code"),
+    ("dftcodes_decoder", {"method": "pgz", "code": DCT}, "takes no DCT or DST code"),
+    ("dftcodes_decoder", {"method": "music", "erasure_method": "bert", "code": DCT}, "BERT takes"),
     ("dftcodes_decoder", {"impulse_rate": "2"}, "impulse_rate <= 1"),
     ("variable_dftcodes_side_coder", {"max_extra": "9"}, "max_extra must be between"),
     ("dftcodes_quantizer", {"bits": "0"}, "bits <= 24"),
