@@ -115,8 +115,9 @@ inline double load_of(double rate, const check_space& space)
     return 2 * rate * space.n / space.dimension;
 }
 
-//! The higher the load, the likelier that a set which fits is wrong. Bursts raise it beyond what their rate says, so it is also read
-//! from the share of failures, which is about a fifth of its square for independent impulses.
+//! The higher the load, the likelier that a set which fits is wrong. Bursts raise it beyond what
+//! their rate says, so it is also read from the share of failures, which is about a fifth of its
+//! square for independent impulses.
 inline double overload_of(const channel_model& channel, const check_space& space)
 {
     return std::max(load_of(channel.rate, space), std::sqrt(5 * channel.failures));

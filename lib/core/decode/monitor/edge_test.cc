@@ -13,7 +13,8 @@ constexpr double edge_contrast = 3;
 } // namespace
 
 edge_test::edge_test(const check_space& space)
-    : d_space(space), d_width(space.width), d_real_word(space.n), d_sizes(space.n), d_checks(2 * d_width)
+    : d_space(space), d_width(space.width), d_real_word(space.n), d_sizes(space.n),
+      d_checks(2 * d_width)
 {
 }
 
