@@ -9,6 +9,9 @@ namespace {
 
 // An error of less than this many times the noise in the message does no harm in the wrong place.
 constexpr double harmless_size = 4;
+// The screen leaves out the ridge and dense noise, so it takes only a channel, and a word, whose
+// noise is under these shares of the signal, and whose words are seldom past repair.
+constexpr double max_channel_ridge = 0.01, max_word_ridge = 0.02, max_dense_prior = 1e-3;
 
 } // namespace
 
@@ -44,7 +47,6 @@ screen<T>::screen(const check_space& space)
         d_residual_limits.push_back(noise_limit<T>(space.dimension - count, residual_deviations));
 }
 
-// The screen leaves out the ridge and dense noise, so both must be negligible.
 template <class T>
 bool screen<T>::suits(const channel_model& channel)
 {
@@ -52,8 +54,8 @@ bool screen<T>::suits(const channel_model& channel)
         return false;
     d_prior.update(channel.rate, 0, d_space);
     d_caution = d_has_rivals ? caution_at(overload_of(channel, d_space)) : 1;
-    return channel.noise < 0.01 * channel.signal && channel.dense < rare_dense_share &&
-           d_prior.dense < 1e-3 && d_prior.rate * d_space.n < d_job.max_errors;
+    return channel.noise < max_channel_ridge * channel.signal && channel.dense < rare_dense_share &&
+           d_prior.dense < max_dense_prior && d_prior.rate * d_space.n < d_job.max_errors;
 }
 
 template <class T>
@@ -152,7 +154,7 @@ bool screen<T>::decode_word(const T* received, const P* checks, const channel_mo
         d_log_odds = d_prior.log_odds;
         d_job.offset = P(half<T> * std::log(d_job.loading) + d_log_odds);
     }
-    if (ridge > 0.02 || !simd::pursue(d_job, checks, d_found) || !is_beyond_doubt(noise))
+    if (ridge > max_word_ridge || !simd::pursue(d_job, checks, d_found) || !is_beyond_doubt(noise))
         return false;
 
     seen = {seen.wanted};

@@ -21,6 +21,8 @@ constexpr double first_rate = 0.05, first_samples = 40, first_words = 20;
 constexpr double least_rate = 1e-3;
 // Impulses that are no larger than the noise would soak it up, and hide its true level.
 constexpr double least_impulse = 16;
+// A signal further under the noise than this share is taken to be at it.
+constexpr double least_signal = 0.01;
 // On fewer, each word's own power is a better guess than their average.
 constexpr double least_signal_dimensions = 16;
 // A word that does not fit moves the signal's average by no more than if it were this many times as
@@ -117,7 +119,7 @@ channel_model learner<S>::completed(channel_model learnt, const decoder_options&
     learnt.impulse = given.impulse_variance.value_or(
         learnt.impulse > 0 ? std::max(learnt.impulse, least_impulse * learnt.noise) : 0);
     learnt.rate = given.impulse_rate.value_or(learnt.rate);
-    learnt.signal = learnt.signal > 0 ? std::max(learnt.signal, 0.01 * learnt.noise) : 0;
+    learnt.signal = learnt.signal > 0 ? std::max(learnt.signal, least_signal * learnt.noise) : 0;
     return learnt;
 }
 
