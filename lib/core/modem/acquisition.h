@@ -1,12 +1,12 @@
 #pragma once
 
-#include "core/numeric/fft.h"
 #include "frame_place.h"
 #include "history.h"
+#include "tones.h"
 
 namespace gr::dftcodes::modem {
 
-//! Finds preambles in time and frequency at once.
+//! Finds preambles in time and frequency at once, upright or with their spectrum inverted.
 class acquisition
 {
 public:
@@ -15,25 +15,29 @@ public:
     static constexpr int hop_symbols = 768;
     static constexpr int max_candidates = 2;
 
-    explicit acquisition(int oversampling);
+    //! `reach` is the furthest carrier, in cycles a symbol.
+    acquisition(int oversampling, double reach);
 
     //! The likeliest starts from symbol `first` on, best first.
     const std::vector<frame_place>& search(const history& samples, int64_t first);
 
 private:
     struct peak {
-        float match = 0;
+        float match = 0; //!< over what the band's power gives by chance
         frame_place place;
     };
 
-    void measure_bands(const sample* spectrum);
-    peak correlate(const sample* band, int shift);
+    void make_templates();
+    void take_spectrum(const sample* spectrum);
+    double band_power(int shift, int width) const;
+    peak correlate(int shift, bool is_inverted);
     void keep_if_good(const peak& found);
 
     int d_oversampling;
     core::fft<float> d_forward, d_inverse;
-    std::vector<int> d_shifts; //!< the carriers tried, in bins
-    volk::vector<sample> d_template;
+    tone_canceller d_tones;
+    std::vector<int> d_shifts;                       //!< the carriers tried, in bins
+    std::array<volk::vector<sample>, 2> d_templates; //!< upright and inverted
     volk::vector<sample> d_wrapped; //!< the spectrum twice over, so that any band lies in one piece
     std::vector<double> d_cumulative, d_band_powers;
     volk::vector<float> d_matches;

@@ -12,6 +12,8 @@ constexpr float outlier_power = 4;
 // Bursts come out a few at a time; the fit is settled once the noise falls by less than this.
 constexpr float settled_ratio = 0.8f;
 constexpr int max_fits = 6;
+// The smoother's models are far apart, so a smaller fall in the noise seldom changes the choice.
+constexpr float model_step = 2;
 // Under the signal: the rounding of single precision.
 constexpr float least_noise = 1e-12f;
 
@@ -45,11 +47,15 @@ void channel_estimate::start(const std::vector<int>& slots, const sample* sent,
 
 void channel_estimate::refit(const sample* received)
 {
+    float chosen_at = HUGE_VALF;
     for (int fit = 0; fit < max_fits; ++fit) {
         d_seen.clear();
         for (const pilot& each : d_pilots)
             d_seen.push_back({each.slot, received[each.slot] * std::conj(each.sent), each.trust});
-        d_smoother.choose_model(d_seen);
+        if (fit == 0 || d_noise < chosen_at / model_step) {
+            d_smoother.choose_model(d_seen);
+            chosen_at = d_noise;
+        }
         d_smoother.smooth(d_seen, d_estimates.data());
         const float before = d_noise;
         judge_pilots();
@@ -100,13 +106,19 @@ double channel_estimate::rotation() const
 }
 
 // The first and the last symbol of a frame are both pilots.
-void channel_estimate::gains(per_symbol<sample>& out) const
+void channel_estimate::interpolate(gain_curve& out) const
 {
+    const float walk = float(d_smoother.gain_walk());
     for (size_t i = 1; i < d_pilots.size(); ++i) {
         const pilot &from = d_pilots[i - 1], &to = d_pilots[i];
-        const sample step = (to.gain - from.gain) / float(to.slot - from.slot);
-        for (int slot = from.slot; slot <= to.slot; ++slot)
-            out[slot] = from.gain + step * float(slot - from.slot);
+        const int span = to.slot - from.slot;
+        for (int step = 0; step <= span; ++step) {
+            const float share = float(step) / span;
+            out.values[from.slot + step] = from.gain + share * (to.gain - from.gain);
+            out.variances[from.slot + step] = (1 - share) * d_estimates[i - 1].variance +
+                                              share * d_estimates[i].variance +
+                                              walk * step * (1 - share);
+        }
     }
 }
 

@@ -4,6 +4,11 @@
 
 namespace gr::dftcodes::modem {
 
+struct gain_curve {
+    per_symbol<sample> values;
+    per_symbol<float> variances; //!< of their errors, over the noise's
+};
+
 //! A frame's gain over time and its noise, from known symbols of which bursts have hit some.
 class channel_estimate
 {
@@ -30,7 +35,7 @@ public:
     float signal() const { return d_signal; }
     //! How fast the gain turns on the whole, in cycles a symbol.
     double rotation() const;
-    void gains(per_symbol<sample>& out) const;
+    void interpolate(gain_curve& out) const;
 
 private:
     void judge_pilots();

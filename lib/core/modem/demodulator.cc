@@ -1,47 +1,126 @@
 #include "demodulator.h"
 
 #include "carrier.h"
+#include "core/numeric/quantile.h"
+#include "timing.h"
 
 namespace gr::dftcodes::modem {
 namespace {
 
 // Timing and equalizer are fitted in turns with the gain, and each turn gains about 20 dB.
 constexpr int max_turns = 5;
-constexpr float least_progress = 0.9f;
-// A timing error is mended if it adds this share to the noise: 0.1 dB, and five times what the
-// measurement's own error adds.
-constexpr double timing_tolerance = 0.02;
-// The most by which one frame moves the instants of its middle, and of its ends besides.
-constexpr double max_timing_step = 0.5;
+constexpr float least_progress = 0.8f;
+// Those that stand out of the signal, and as many that only show once it is decoded.
+constexpr size_t max_tones = tone_canceller::max_tones + 2;
+// The Es/N0 that most pilots must show for a frame to be there. Noise alone shows a tenth of it.
+constexpr float least_presence = 0.3f;
 // Over a known symbol's power. Random data lies this far off four times in five.
 constexpr float wrong_miss = 0.25f;
-// Under the mean gain's power. Such a symbol would do more harm than its erasure.
-constexpr float faded_power = 0.03f;
+// With more of its symbols wrong, a header would mislead as pilots.
+constexpr float max_wrong_header = 0.35f;
+constexpr float max_symbol_power = 4; // beyond it is a burst
 constexpr float clean_miss = 1e-4f;
+// Of a symbol's error. Beyond this it says nothing.
+constexpr float max_variance = 1e3f;
 
 } // namespace
 
-header::verdict demodulator::read_header(const frame_place& place, header& out)
+demodulator::demodulator(int oversampling)
+    : d_filter(oversampling), d_burst_detector(d_filter), d_tones(2 * max_tones)
+{
+    d_tone_frequencies.reserve(max_tones);
+}
+
+// The words of a click are tones too, but a real one also lies on the training symbols. False ones
+// can hide each other there, so every subset is tried.
+bool demodulator::restore_false_tones()
+{
+    const int count = int(d_filter.tones().size());
+    sample taken[tone_canceller::max_tones][training_symbols];
+    for (int i = 0; i < count; ++i)
+        d_filter.read_tone(i, layout().training_slots, taken[i]);
+    int best = 0;
+    double least_loss = HUGE_VAL;
+    for (int subset = 0; count > 0 && subset < 1 << count; ++subset) {
+        double loss = 0; // Cauchy's, which bursts do not sway
+        for (int j = 0; j < training_symbols; ++j) {
+            const channel_estimate::pilot& pilot = d_channel.pilots()[j];
+            sample miss = d_received[pilot.slot] - pilot.gain * pilot.sent;
+            for (int i = 0; i < count; ++i)
+                miss += subset >> i & 1 ? taken[i][j] : 0;
+            loss += std::log(d_channel.noise() + power(miss));
+        }
+        if (loss < least_loss)
+            std::tie(least_loss, best) = std::pair(loss, subset);
+    }
+    for (int i = count - 1; i >= 0; --i)
+        if (best >> i & 1)
+            d_filter.restore_tone(i);
+    return best != 0;
+}
+
+bool demodulator::is_wrong(float miss, sample gain, float noise) const
+{
+    return miss > wrong_miss * std::max(d_channel.signal(), power(gain)) + 5 * noise;
+}
+
+bool demodulator::training_is_there() const
+{
+    float powers[pilot_symbols];
+    for (int i = 0; i < pilot_symbols; ++i) {
+        const channel_estimate::pilot& pilot = d_channel.pilots()[preamble_symbols + i];
+        powers[i] = pilot.trust * power(pilot.gain);
+    }
+    return core::quantile(powers, pilot_symbols, 0.4) > least_presence * d_channel.noise();
+}
+
+header::verdict demodulator::read_header(const frame_place& place, const header* expected,
+                                         demodulated_frame& out)
 {
     d_received = d_filter.read(place);
     assemble(nullptr, nullptr, d_sent.data());
     d_channel.start(layout().training_slots, d_sent.data(), d_received);
-    d_channel.gains(d_gains);
+    while (restore_false_tones()) {
+        d_received = d_filter.read(place);
+        d_channel.start(layout().training_slots, d_sent.data(), d_received);
+    }
+    d_channel.interpolate(d_gain);
 
     // Each symbol fades by how far it lies from every QPSK point, as only a burst takes it there.
     const float signal = d_channel.signal(), usual_miss = 6 * d_channel.noise() + 0.1f * signal;
-    sample symbols[header_symbols];
+    sample soft[header_symbols];
+    int wrong = 0;
     for (int i = 0; i < header_symbols; ++i) {
         const int slot = layout().header_slots[i];
-        const sample matched = d_received[slot] * std::conj(d_gains[slot]);
-        const float miss = power(d_received[slot]) + power(d_gains[slot]) -
+        const sample matched = d_received[slot] * std::conj(d_gain.values[slot]);
+        const float miss = power(d_received[slot]) + power(d_gain.values[slot]) -
                            float(M_SQRT2) * (std::abs(matched.real()) + std::abs(matched.imag()));
-        symbols[i] = matched / (signal * (1 + (miss / usual_miss) * (miss / usual_miss)));
+        soft[i] = matched / (signal * (1 + (miss / usual_miss) * (miss / usual_miss)));
+        wrong += is_wrong(miss, d_gain.values[slot], d_channel.noise());
+        soft[i] = std::isfinite(power(soft[i])) ? soft[i] : 0;
     }
-    const packed_header bytes = d_header_code.decode(symbols);
-    d_header_code.encode(bytes, symbols);
-    assemble(symbols, nullptr, d_sent.data());
-    return out.unpack(bytes);
+
+    out.is_guessed = false;
+    if (const auto verdict = d_header_reader.read(soft, out.header);
+        verdict == header::verdict::damaged) {
+        if (!training_is_there())
+            return verdict;
+        if (!expected) {
+            d_header_reader.remember(soft);
+            return verdict;
+        }
+        out.header = *expected;
+        out.is_guessed = !d_header_reader.complete(soft, out.header);
+    } else if (verdict != header::verdict::good) {
+        return verdict;
+    }
+    d_header_reader.forget();
+    d_header_reader.encode(out.header, soft);
+    assemble(soft, nullptr, d_sent.data());
+    d_pilot_slots = out.is_guessed || wrong > max_wrong_header * header_symbols
+                        ? &layout().training_slots
+                        : &layout().known_slots;
+    return header::verdict::good;
 }
 
 //! Moves the carrier by `shift` if the known symbols then fit better.
@@ -49,7 +128,7 @@ void demodulator::try_carrier(frame_place& place, double shift)
 {
     const auto noise_at = [&](const frame_place& tried) {
         d_received = d_filter.read(tried);
-        d_channel.start(layout().known_slots, d_sent.data(), d_received);
+        d_channel.start(*d_pilot_slots, d_sent.data(), d_received);
         return d_channel.noise() / d_channel.signal();
     };
     const float noise = d_channel.noise() / d_channel.signal();
@@ -62,84 +141,107 @@ void demodulator::try_carrier(frame_place& place, double shift)
         noise_at(place);
 }
 
-//! Measures the timing. Returns whether it was worth reading the symbols again, at a new `place`.
-bool demodulator::retime(frame_place& place, frame_place& measured)
+void demodulator::list_tones()
 {
-    // An echo looks like a late instant too. Judging the middle before the equalizer keeps the
-    // instants on the strongest path; judging the drift after it keeps the echo's noise out.
-    constexpr double middle = (frame_symbols - 1) / 2.0;
-    double energies[3] = {}, raw = 0, equalized[2] = {}, raw_noise = 0, count = 0;
-    for (const channel_estimate::pilot& pilot : d_channel.pilots()) {
-        const sample slope = d_filter.slope(pilot.slot), expected = pilot.gain * pilot.sent;
-        const sample raw_miss = d_received[pilot.slot] - expected;
-        const sample miss = d_equalized[pilot.slot] - expected;
-        // A burst nearby reaches the slope, even where it has missed the symbol.
-        const double steepness = power(slope) / (10 * d_channel.signal());
-        const double weight = pilot.trust / (1 + steepness * steepness);
-        const double time = pilot.slot / middle - 1, energy = weight * power(slope);
-        energies[0] += energy;
-        energies[1] += energy * time;
-        energies[2] += energy * time * time;
-        raw += weight * (raw_miss * std::conj(slope)).real();
-        equalized[0] += weight * (miss * std::conj(slope)).real();
-        equalized[1] += weight * (miss * std::conj(slope)).real() * time;
-        raw_noise += weight * power(raw_miss);
-        count += weight;
-    }
-    const double centre = energies[1] / energies[0], spread = energies[2] - centre * energies[1];
-    if (!(spread > 0))
-        return false;
-    const auto bounded = [](double step) {
-        return std::clamp(step, -max_timing_step, max_timing_step);
-    };
-    const double drift = bounded((equalized[1] - centre * equalized[0]) / spread);
-    const double late = bounded(raw / energies[0]);
-    measured.clock = place.clock - drift / middle;
-    measured.start = place.start - late + drift * (1 + centre);
-    if (late * late * energies[0] < timing_tolerance * raw_noise &&
-        drift * drift * spread < timing_tolerance * count * d_channel.noise())
-        return false;
-    place = measured;
-    d_received = d_filter.read(place);
-    return true;
+    d_tone_frequencies.clear();
+    for (const tone& each : d_filter.tones())
+        d_tone_frequencies.push_back(d_filter.in_symbols(each.frequency));
+    if (d_tone_frequencies.size() < tone_canceller::max_tones)
+        d_tone_frequencies.push_back(d_filter.in_symbols(0)); // DC, however weak
 }
 
-//! Returns how many taps it took.
-int demodulator::equalize(const frame_place& place)
+// All that can leak into a symbol: its neighbours, the mirror images that either radio's mixer
+// makes, and what is left of steady tones.
+void demodulator::offer_signals()
 {
     d_equalizer.clear();
     for (int lag = -matched_filter::trail; lag <= matched_filter::lead; ++lag)
         if (lag != 0)
             d_equalizer.offer(d_received - lag);
-    // Tuning has made a tone of the radio's DC, or of the signal's own mean, taken out with it.
-    d_dc.fill(1);
-    d_oscillator.set_frequency(-place.frequency * place.clock);
-    d_oscillator.restart();
-    d_oscillator.mix(d_dc.data(), frame_symbols, d_dc.data());
-    d_equalizer.offer(d_dc.data());
-    return d_equalizer.fit(d_channel, d_received);
+
+    if (const sample* image = d_filter.read_image())
+        d_equalizer.offer(image);
+    d_channel.interpolate(d_gain);
+    for (int i = 0; i < frame_symbols; ++i) {
+        const sample gain = d_gain.values[i];
+        d_transmit_image[i] = std::conj(d_received[i]) * (gain * gain) / (power(gain) + 1e-20f);
+    }
+    d_equalizer.offer(d_transmit_image.data());
+
+    for (size_t i = 0; i < d_tone_frequencies.size(); ++i) {
+        per_symbol<sample>&steady = d_tones[2 * i], &growing = d_tones[2 * i + 1];
+        d_oscillator.generate(d_tone_frequencies[i], frame_symbols, steady.data());
+        for (int slot = 0; slot < frame_symbols; ++slot)
+            growing[slot] = steady[slot] * (2.f * slot / frame_symbols - 1);
+        d_equalizer.offer(steady.data());
+        d_equalizer.offer(growing.data());
+    }
+}
+
+void demodulator::fit_channel(frame_place& place, demodulated_frame& out)
+{
+    for (int turn = 0; turn < max_turns; ++turn) {
+        const float before = d_channel.noise();
+        const bool had_taps = d_taps > 0;
+        const timing measured =
+            measure_timing(place, d_filter, d_channel, d_received, d_equalized.data());
+        out.place = measured.place;
+        if (measured.is_far) {
+            d_received = d_filter.read(place = measured.place);
+            if (!had_taps)
+                d_channel.refit(d_received);
+        }
+        offer_signals();
+        d_taps = d_equalizer.fit(d_channel, d_received);
+        d_equalizer.apply(d_received, d_equalized);
+        if (d_taps > 0 || had_taps)
+            d_channel.refit(d_equalized.data());
+        if (d_channel.noise() > least_progress * before)
+            break;
+    }
+    d_channel.interpolate(d_gain);
+}
+
+void demodulator::measure_bursts()
+{
+    per_symbol<float> bursts;
+    if (!d_burst_detector.measure(d_filter, d_channel, bursts))
+        return d_bursts.fill(0);
+    d_bursts = bursts;
+    for (int lag = -matched_filter::trail, signal = 0; lag <= matched_filter::lead; ++lag)
+        if (const float share = lag ? d_equalizer.weight_power(signal++) : 0)
+            for (int i = std::max(0, lag); i < frame_symbols + std::min(0, lag); ++i)
+                d_bursts[i] += share * bursts[i - lag];
 }
 
 void demodulator::write_symbols(demodulated_frame& out)
 {
-    const float signal = d_channel.signal();
-    d_channel.gains(d_gains);
-    for (int i = 0; i < frame_symbols; ++i)
-        out.symbols[i] = power(d_gains[i]) > faded_power * signal
-                             ? d_equalized[i] * std::conj(d_gains[i]) / power(d_gains[i])
+    const auto& pilots = d_channel.pilots();
+    const int count = int(pilots.size());
+    // The taps have taken some noise from the pilots, and add as much to the other symbols.
+    const float signal = d_channel.signal(), noise = d_channel.noise() * count / (count - d_taps);
+    const float misfit = float(d_taps) / count;
+    out.noise = noise / signal;
+    for (int i = 0; i < frame_symbols; ++i) {
+        const float per_gain = 1 / (power(d_gain.values[i]) + 1e-30f);
+        // An error in the gain costs a symbol in proportion to its power.
+        const float size = std::min(max_symbol_power, (1 + power(d_equalized[i]) * per_gain) / 2);
+        out.variances[i] =
+            (noise * (1 + misfit + size * d_gain.variances[i]) + d_bursts[i]) * per_gain;
+        out.fades[i] = signal * per_gain;
+        out.symbols[i] = out.fades[i] * out.noise < max_variance
+                             ? d_equalized[i] * std::conj(d_gain.values[i]) * per_gain
                              : NAN;
+    }
 
     // Where most pilots are wrong, as in a dropout, the symbols between them are too.
     constexpr int neighbours = 3;
-    const auto& pilots = d_channel.pilots();
-    const auto nearest = [&](int i) -> auto& {
-        return pilots[std::clamp(i, 0, known_symbols - 1)];
-    };
-    out.is_clean = true;
-    for (int i = 0; i < known_symbols; ++i) {
+    const auto nearest = [&](int i) -> auto& { return pilots[std::clamp(i, 0, count - 1)]; };
+    out.is_clean = !out.is_guessed;
+    for (int i = 0; i < count; ++i) {
         int wrong = 0;
         for (int j = i - neighbours; j <= i + neighbours; ++j)
-            wrong += nearest(j).miss > wrong_miss * signal + 5 * d_channel.noise();
+            wrong += is_wrong(nearest(j).miss, nearest(j).gain, noise + d_bursts[nearest(j).slot]);
         if (wrong > neighbours)
             std::fill(&out.symbols[nearest(i - 1).slot], &out.symbols[nearest(i + 1).slot], NAN);
         out.is_clean &= pilots[i].miss < clean_miss * power(pilots[i].gain);
@@ -147,37 +249,46 @@ void demodulator::write_symbols(demodulated_frame& out)
 }
 
 header::verdict demodulator::demodulate(const history& samples, frame_place place, carrier known,
-                                        demodulated_frame& out)
+                                        const header* expected, demodulated_frame& out)
 {
     if (!d_filter.load(samples, place))
         return header::verdict::damaged;
     if (known == carrier::acquired)
         place.frequency += residual_carrier(d_filter.read(place));
-    if (const auto verdict = read_header(place, out.header); verdict != header::verdict::good)
+    if (const auto verdict = read_header(place, expected, out); verdict != header::verdict::good)
         return verdict;
-    d_channel.start(layout().known_slots, d_sent.data(), d_received);
-    if (const double alias = carrier_alias(d_sent.data(), d_received))
+    d_channel.start(*d_pilot_slots, d_sent.data(), d_received);
+    if (const double alias =
+            d_pilot_slots != &layout().known_slots ? 0 : carrier_alias(d_sent.data(), d_received))
         try_carrier(place, alias);
 
+    list_tones();
     std::copy_n(d_received, frame_symbols, d_equalized.begin());
-    out.place = place;
-    int taps = 0;
-    for (int turn = 0; turn < max_turns; ++turn) {
-        const float before = d_channel.noise();
-        const bool moved = retime(place, out.place), had_taps = taps > 0;
-        if (moved && !had_taps)
-            d_channel.refit(d_received);
-        taps = equalize(place);
-        d_equalizer.apply(d_received, d_equalized);
-        if (taps > 0 || had_taps)
-            d_channel.refit(d_equalized.data());
-        if (d_channel.noise() > least_progress * before)
-            break;
-    }
+    d_taps = 0;
+    fit_channel(place, out);
     out.place.frequency += d_channel.rotation();
-    out.noise = d_channel.noise() / d_channel.signal() * known_symbols / (known_symbols - taps);
+    measure_bursts();
+    d_feedback.start();
     write_symbols(out);
     return header::verdict::good;
+}
+
+bool demodulator::refine(const decoded_payload& decoded, demodulated_frame& frame)
+{
+    d_feedback.take(decoded, frame, d_sent.data(), d_channel);
+    if (const auto tone = d_feedback.find_tone(d_equalized, d_gain);
+        tone && d_tone_frequencies.size() < max_tones) {
+        d_tone_frequencies.push_back(*tone);
+        offer_signals();
+        d_taps = d_equalizer.fit(d_channel, d_received);
+        d_equalizer.apply(d_received, d_equalized);
+        d_channel.refit(d_equalized.data());
+        d_channel.interpolate(d_gain);
+    } else if (!d_feedback.track_gain(d_equalized, d_gain)) {
+        return false;
+    }
+    write_symbols(frame);
+    return true;
 }
 
 } // namespace gr::dftcodes::modem

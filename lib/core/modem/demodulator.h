@@ -1,50 +1,64 @@
 #pragma once
 
+#include "burst_detector.h"
+#include "decision_feedback.h"
+#include "demodulated_frame.h"
 #include "equalizer.h"
-#include "header_code.h"
+#include "header_reader.h"
 #include "matched_filter.h"
 
 namespace gr::dftcodes::modem {
 
-//! A frame as it came off the air, with its statistics.
-struct demodulated_frame {
-    modem::header header;
-    frame_place place;          //!< as measured
-    per_symbol<sample> symbols; //!< equalized; NaN where the signal was absent
-    float noise = 0;            //!< N0 / Es, between bursts
-    bool is_clean = false;      //!< all known symbols came within -40 dB, so nothing needs repair
-};
-
-//! Turns the samples of one frame, roughly placed, into its header and symbols.
+//! Turns the samples of one frame, roughly placed, into its header, its symbols and their worth.
 class demodulator
 {
 public:
     //! How well the carrier of a place is known.
     enum class carrier { tracked, acquired };
 
-    explicit demodulator(int oversampling) : d_filter(oversampling) {}
+    explicit demodulator(int oversampling);
 
+    void restart() { d_header_reader.forget(); }
     //! The time up to which `demodulate` reads the stream.
     double end_of(const frame_place& place) const { return d_filter.end_of(place); }
 
-    //! All of `out` holds only if the verdict is good.
+    //! All of `out` holds only if the verdict is good. `expected` is from the frame beside, or
+    //! null.
     header::verdict demodulate(const history& samples, frame_place place, carrier known,
-                               demodulated_frame& out);
+                               const header* expected, demodulated_frame& out);
+    //! Takes the latest frame's decoded payload as more pilots. Returns whether that has changed
+    //! its symbols enough to decode them again.
+    bool refine(const decoded_payload& decoded, demodulated_frame& frame);
 
 private:
-    header::verdict read_header(const frame_place& place, header& out);
+    header::verdict read_header(const frame_place& place, const header* expected,
+                                demodulated_frame& out);
+    bool restore_false_tones();
+    bool is_wrong(float miss, sample gain, float noise) const;
+    bool training_is_there() const;
     void try_carrier(frame_place& place, double shift);
-    bool retime(frame_place& place, frame_place& measured);
-    int equalize(const frame_place& place);
+    void list_tones();
+    void offer_signals();
+    void fit_channel(frame_place& place, demodulated_frame& out);
+    void measure_bursts();
     void write_symbols(demodulated_frame& out);
 
     matched_filter d_filter;
+    burst_detector d_burst_detector;
     channel_estimate d_channel;
     equalizer d_equalizer;
-    header_code d_header_code;
+    header_reader d_header_reader;
+    decision_feedback d_feedback;
     oscillator d_oscillator;
+
     const sample* d_received = nullptr;
-    per_symbol<sample> d_sent, d_equalized, d_gains, d_dc;
+    const std::vector<int>* d_pilot_slots = nullptr;
+    per_symbol<sample> d_sent, d_equalized, d_transmit_image;
+    gain_curve d_gain;
+    per_symbol<float> d_bursts;              //!< their variance in each equalized symbol
+    std::vector<double> d_tone_frequencies;  //!< in cycles a symbol
+    std::vector<per_symbol<sample>> d_tones; //!< each steady, and growing along the frame
+    int d_taps = 0;
 };
 
 } // namespace gr::dftcodes::modem

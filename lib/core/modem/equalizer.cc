@@ -1,5 +1,7 @@
 #include "equalizer.h"
 
+#include "core/numeric/scalar.h"
+
 #include <volk/volk.h>
 
 namespace gr::dftcodes::modem {
@@ -22,13 +24,20 @@ int equalizer::fit(const channel_estimate& channel, const sample* received)
 {
     const int count = int(channel.pilots().size()), target = int(d_signals.size());
     double freedom = 0;
+    float weights[known_symbols];
+    int slots[known_symbols];
     for (int i = 0; i < count; ++i) {
         const channel_estimate::pilot& pilot = channel.pilots()[i];
-        const float weight = std::sqrt(pilot.trust);
-        for (int j = 0; j < target; ++j)
-            d_rows[j * count + i] = weight * d_signals[j][pilot.slot];
-        d_rows[target * count + i] = weight * (received[pilot.slot] - pilot.gain * pilot.sent);
+        weights[i] = std::sqrt(pilot.trust);
+        slots[i] = pilot.slot;
+        d_rows[target * count + i] = weights[i] * (received[pilot.slot] - pilot.gain * pilot.sent);
         freedom += pilot.trust;
+    }
+    for (int j = 0; j < target; ++j) {
+        const sample* signal = d_signals[j];
+        sample* __restrict row = &d_rows[j * count];
+        for (int i = 0; i < count; ++i)
+            row[i] = weights[i] * signal[slots[i]];
     }
     const auto product = [&](int conjugated, int plain) {
         sample sum;
@@ -50,20 +59,25 @@ int equalizer::fit(const channel_estimate& channel, const sample* received)
         int best = 0;
         double explained = 0;
         for (int j = 0; j < target; ++j)
-            if (energies[j] > floors[j] && std::norm(matches[j]) > explained * energies[j])
-                explained = std::norm(matches[best = j]) / energies[j];
+            if (energies[j] > floors[j] && core::energy(matches[j]) > explained * energies[j])
+                explained = core::energy(matches[best = j]) / energies[j];
         if (!(explained > 0 && explained * --freedom > least_explained * (left - explained)))
             break;
         left -= explained;
         const double scale = 1 / std::sqrt(energies[best]);
         const auto weight = matches[best] * scale;
         auto& parts = d_factor[d_taps.size()];
+        // Those already taken are not read again.
+        for (int j = 0; j < target; ++j)
+            parts[j] = energies[j] > 0 ? product(best, j) : 0;
+        for (size_t t = 0; t < d_taps.size(); ++t) {
+            const auto along = std::conj(d_factor[t][best]);
+            for (int j = 0; j < target; ++j)
+                parts[j] -= along * d_factor[t][j];
+        }
         for (int j = 0; j < target; ++j) {
-            parts[j] = product(best, j);
-            for (size_t t = 0; t < d_taps.size(); ++t)
-                parts[j] -= std::conj(d_factor[t][best]) * d_factor[t][j];
             parts[j] *= scale;
-            energies[j] -= std::norm(parts[j]);
+            energies[j] -= core::energy(parts[j]);
             matches[j] -= std::conj(parts[j]) * weight;
         }
         energies[best] = 0;
@@ -76,6 +90,14 @@ int equalizer::fit(const channel_estimate& channel, const sample* received)
         d_taps[t].weight /= d_factor[t][d_taps[t].signal].real();
     }
     return int(d_taps.size());
+}
+
+float equalizer::weight_power(int signal) const
+{
+    for (const tap& each : d_taps)
+        if (each.signal == signal)
+            return float(core::energy(each.weight));
+    return 0;
 }
 
 void equalizer::apply(const sample* received, per_symbol<sample>& out) const

@@ -27,6 +27,8 @@ public:
     //! Returns how many signals it used.
     int fit(const channel_estimate& channel, const sample* received);
     void apply(const sample* received, per_symbol<sample>& out) const;
+    //! The power of the weight that it gives to the signal offered as number `signal`.
+    float weight_power(int signal) const;
 
 private:
     struct tap {

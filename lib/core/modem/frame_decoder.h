@@ -22,10 +22,20 @@ public:
     //! `word_length` for each word.
     const sample* errors() const { return d_errors.data(); }
 
+    //! Whether `payload` can tell more of this frame's channel.
+    static bool gives_pilots(const demodulated_frame& frame)
+    {
+        return frame.header.mode.bits == 0 && !frame.is_clean;
+    }
+    const decoded_payload& payload();
+
 private:
+    bool d_corrects;
     decoder d_decoder;
+    std::array<sample, max_words * message_length> d_message;
+    decoded_payload d_payload;
     std::array<float, max_capacity> d_samples;
-    std::array<sample, payload_symbols> d_errors;
+    std::array<sample, payload_symbols> d_codewords, d_errors;
 };
 
 } // namespace gr::dftcodes::modem

@@ -1,12 +1,11 @@
 #include "gain_smoother.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace gr::dftcodes::modem {
 namespace {
 
-constexpr int models = 16;
+constexpr int models = core::simd::kalman_models;
 // The variance that the gain, or its slope, gains in a symbol. The first model is a straight line,
 // and the last of each kind hardly smooths. A channel between two of them loses under 0.05 dB.
 constexpr double gain_walks[models] = {0, 1e-3, 1e-2, 0.1, 0.4, 1.6, 6};
@@ -33,42 +32,21 @@ void correct(double precision, double& gg, double& gs, double& ss)
 
 } // namespace
 
-// The filters of all models run side by side, which the compiler turns into vectors.
 void gain_smoother::choose_model(const std::vector<observation>& seen)
 {
-    using each_model = std::array<double, models>;
-    each_model re{}, im{}, slope_re{}, slope_im{}, gg, gs{}, ss, misfit{}, spread, log_spread{};
-    gg.fill(first_gain_variance);
-    ss.fill(first_slope_variance);
-    spread.fill(1);
-    int count = 0;
-    for (size_t i = 0; i < seen.size(); ++i) {
-        const double dt = i ? seen[i].time - seen[i - 1].time : 0, weight = seen[i].weight;
-        const double seen_re = seen[i].gain.real(), seen_im = seen[i].gain.imag();
-        for (int m = 0; m < models; ++m) {
-            predict(m, dt, gg[m], gs[m], ss[m]);
-            re[m] += dt * slope_re[m];
-            im[m] += dt * slope_im[m];
-            const double growth = 1 + weight * gg[m], precision = weight / growth;
-            const double miss_re = seen_re - re[m], miss_im = seen_im - im[m];
-            misfit[m] += precision * (miss_re * miss_re + miss_im * miss_im);
-            spread[m] *= growth;
-            re[m] += gg[m] * precision * miss_re;
-            im[m] += gg[m] * precision * miss_im;
-            slope_re[m] += gs[m] * precision * miss_re;
-            slope_im[m] += gs[m] * precision * miss_im;
-            correct(precision, gg[m], gs[m], ss[m]);
-        }
-        count += weight > 0;
-        if (i % 24 == 23 || i + 1 == seen.size())
-            for (int m = 0; m < models; ++m)
-                log_spread[m] += std::log(std::exchange(spread[m], 1));
-    }
+    std::array<double, models> misfit, log_spread;
+    core::simd::run_kalman_bank(
+        {gain_walks, slope_walks, first_gain_variance, first_slope_variance}, seen.data(),
+        int(seen.size()), misfit.data(), log_spread.data());
+    const auto count =
+        std::count_if(seen.begin(), seen.end(), [](auto& each) { return each.weight > 0; });
     // The noise's variance is not known, so each model is judged at its best one.
     for (int m = 0; m < models; ++m)
         log_spread[m] += count * std::log(misfit[m] + 1e-300);
     d_model = int(std::min_element(log_spread.begin(), log_spread.end()) - log_spread.begin());
 }
+
+double gain_smoother::gain_walk() const { return gain_walks[d_model]; }
 
 void gain_smoother::smooth(const std::vector<observation>& seen, estimate* out)
 {

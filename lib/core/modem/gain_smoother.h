@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/numeric/simd/kalman.h"
 #include "frame.h"
 
 namespace gr::dftcodes::modem {
@@ -14,11 +15,7 @@ namespace gr::dftcodes::modem {
 class gain_smoother
 {
 public:
-    struct observation {
-        int time;
-        sample gain;
-        float weight; //!< the inverse of its variance
-    };
+    using observation = core::simd::gain_observation;
 
     struct estimate {
         sample gain;
@@ -31,6 +28,8 @@ public:
     void choose_model(const std::vector<observation>& seen);
     //! Gives the estimate at each observation.
     void smooth(const std::vector<observation>& seen, estimate* out);
+    //! The variance that the chosen model adds to the gain in a symbol, beside its slope.
+    double gain_walk() const;
 
 private:
     struct step {

@@ -7,10 +7,10 @@ namespace {
 
 // Over the upper quartile's. The signal itself peaks at about four times that.
 constexpr float giant_size = 20;
-// The mean of a signal without DC has 4 / count of its power, and ten times that once in 20,000.
-constexpr double dc_significance = 40;
 
 float size_of(sample x) { return std::max(std::abs(x.real()), std::abs(x.imag())); }
+
+} // namespace
 
 float upper_quartile(const sample* samples, int count)
 {
@@ -20,8 +20,6 @@ float upper_quartile(const sample* samples, int count)
         live += (sizes[live] = size_of(samples[i])) > 0;
     return core::quantile(sizes, live, 0.75);
 }
-
-} // namespace
 
 void history::append(const sample* in, int count)
 {
@@ -45,19 +43,8 @@ bool history::read(int64_t first, int count, sample* out) const
     if (level < 1e-35f)
         return false;
     const float scale = 1 / level, limit = giant_size * level;
-    sample sum = 0;
-    float total = 0;
-    int live = 0;
-    for (int i = 0; i < count; ++i) {
-        const float part = size_of(out[i]);
-        out[i] = part < limit ? out[i] * scale : 0;
-        sum += out[i];
-        total += power(out[i]);
-        live += part < limit && part > 0;
-    }
-    if (power(sum) > dc_significance * total)
-        for (int i = 0; i < count; ++i)
-            out[i] -= out[i] == sample(0) ? 0 : sum / float(live);
+    for (int i = 0; i < count; ++i)
+        out[i] = size_of(out[i]) < limit ? out[i] * scale : 0;
     return true;
 }
 

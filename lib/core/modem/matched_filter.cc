@@ -1,5 +1,7 @@
 #include "matched_filter.h"
 
+#include <utility>
+
 namespace gr::dftcodes::modem {
 namespace {
 
@@ -45,7 +47,7 @@ matched_filter::matched_filter(int oversampling)
       d_segment(
           size_t(((lead + frame_symbols + trail) * slowest_clock + 2 * slack) * oversampling) +
           2 * d_filter.reach()),
-      d_mixed(d_segment.size())
+      d_mixed(d_segment.size()), d_scratch(d_segment.size()), d_tones(int(d_segment.size()))
 {
 }
 
@@ -59,7 +61,13 @@ bool matched_filter::load(const history& samples, const frame_place& place)
     d_first = int64_t((place.time_of(-lead) - slack) * d_oversampling) - d_filter.reach();
     d_count = std::min(int(d_segment.size()), int(end_of(place) * d_oversampling - d_first));
     d_is_mixed = false;
-    return samples.read(d_first, d_count, d_segment.data());
+    if (!samples.read(d_first, d_count, d_segment.data()))
+        return false;
+    for (int i = 0; place.is_inverted && i < d_count; ++i)
+        d_segment[i] = std::conj(d_segment[i]);
+    d_tones.cancel(d_segment.data(), d_count, place.frequency / d_oversampling,
+                   (1 + rolloff) / 2 / d_oversampling);
+    return true;
 }
 
 double matched_filter::position_of(int symbol) const
@@ -75,11 +83,45 @@ const sample* matched_filter::read(const frame_place& place)
         d_oscillator.restart();
         d_oscillator.mix(d_segment.data(), d_count, d_mixed.data());
         d_is_mixed = true;
+        d_has_image = false;
     }
     d_place = place;
     for (int symbol = -lead; symbol < frame_symbols + trail; ++symbol)
         d_symbols[lead + symbol] = d_filter.at(d_mixed.data(), position_of(symbol));
     return &d_symbols[lead];
+}
+
+void matched_filter::read_tone(int index, const std::vector<int>& slots, sample* out)
+{
+    const double frequency = tones()[index].frequency - d_place.frequency / d_oversampling;
+    for (int i = 0; i <= 2 * d_filter.reach(); ++i)
+        d_scratch[i] = phasor((i - d_filter.reach()) * frequency);
+    const sample passed =
+        tones()[index].amplitude * d_filter.at(d_scratch.data(), d_filter.reach());
+    for (size_t i = 0; i < slots.size(); ++i)
+        out[i] = passed * phasor(frequency * position_of(slots[i]));
+}
+
+void matched_filter::restore_tone(int index)
+{
+    d_tones.restore(index, d_segment.data(), d_count);
+    d_is_mixed = false;
+}
+
+// It is weak, so small moves of the instants need no new reading.
+const sample* matched_filter::read_image()
+{
+    if (2 * std::abs(d_place.frequency) > 1 + rolloff)
+        return nullptr;
+    if (!std::exchange(d_has_image, true)) {
+        for (int i = 0; i < d_count; ++i)
+            d_scratch[i] = std::conj(d_segment[i]);
+        d_oscillator.restart();
+        d_oscillator.mix(d_scratch.data(), d_count, d_scratch.data());
+        for (int symbol = 0; symbol < frame_symbols; ++symbol)
+            d_image[symbol] = d_filter.at(d_scratch.data(), position_of(symbol));
+    }
+    return d_image.data();
 }
 
 } // namespace gr::dftcodes::modem

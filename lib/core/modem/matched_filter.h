@@ -2,12 +2,12 @@
 
 #include "frame_place.h"
 #include "history.h"
-#include "oscillator.h"
 #include "polyphase.h"
+#include "tones.h"
 
 namespace gr::dftcodes::modem {
 
-//! Cuts a frame out of the stream, and reads it at the instants of its symbols.
+//! Cuts a frame out of the stream, cancels its tones, and reads it at the instants of its symbols.
 class matched_filter
 {
 public:
@@ -25,20 +25,40 @@ public:
 
     //! Reads all symbols. The result may be indexed from -lead to frame_symbols + trail - 1.
     const sample* read(const frame_place& place);
+    //! The same for the frame's mirror image in the radio's band; null if that misses the signal.
+    const sample* read_image();
+    //! Those that `load` took out.
+    const std::vector<tone>& tones() const { return d_tones.cancelled(); }
+    //! What that one of them would have added to these symbols of those just read.
+    void read_tone(int index, const std::vector<int>& slots, sample* out);
+    void restore_tone(int index);
+    //! A frequency in the samples, as it shows in the symbols that were just read.
+    double in_symbols(double frequency) const
+    {
+        return (frequency * d_oversampling - d_place.frequency) * d_place.clock;
+    }
     //! How fast a symbol that was just read changes with its instant.
     sample slope(int symbol) const { return d_slope.at(d_mixed.data(), position_of(symbol)); }
 
-private:
+    int oversampling() const { return d_oversampling; }
+    //! The samples that were just read, with the carrier taken off: at most `capacity`.
+    const sample* mixed() const { return d_mixed.data(); }
+    int capacity() const { return int(d_mixed.size()); }
+    //! Where a symbol lies in them.
     double position_of(int symbol) const;
 
+private:
     int d_oversampling;
     polyphase_filter d_filter, d_slope;
     oscillator d_oscillator;
-    std::vector<sample> d_segment, d_mixed;
+    std::vector<sample> d_segment, d_mixed, d_scratch;
+    tone_canceller d_tones;
     int64_t d_first = 0;
     int d_count = 0;
     frame_place d_place;
     bool d_is_mixed = false;
+    bool d_has_image = false;
+    per_symbol<sample> d_image;
     std::array<sample, lead + frame_symbols + trail> d_symbols;
 };
 

@@ -31,6 +31,18 @@ public:
 
     void restart() { d_phase = d_used = 0; }
 
+    //! A tone of unit size, from phase 0.
+    void generate(double frequency, int count, sample* out)
+    {
+        set_frequency(frequency);
+        restart();
+        for (int done = 0; done < count; done += span) {
+            const sample start = phasor(done * frequency);
+            for (int i = 0; i < std::min(span, count - done); ++i)
+                out[done + i] = d_table[i] * start;
+        }
+    }
+
     //! `out` may be `in`.
     void mix(const sample* in, int count, sample* out)
     {

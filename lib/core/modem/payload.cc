@@ -27,6 +27,21 @@ struct ladder {
 //! Its own inverse, for the two bits that a rail has at most.
 int gray(int digit) { return digit ^ digit >> 1; }
 
+// Beyond these log odds the other level adds less than the finest quantizer's noise.
+constexpr float certain_odds = 16;
+
+//! The mean and variance of the digit on a rail, from its two nearest levels.
+std::pair<float, float> soft_digit(const ladder& rail, float value, float variance)
+{
+    const int lower = std::min(rail.nearest(value - float(rail.step / 2)), rail.levels - 2);
+    const float log_odds =
+        2 * float(rail.step) * (value - rail.value(lower) - float(rail.step / 2)) / variance;
+    if (std::abs(log_odds) > certain_odds)
+        return {gray(lower + (log_odds > 0)), 0};
+    const float chance = 1 / (1 + std::exp(-log_odds)), rise = gray(lower + 1) - gray(lower);
+    return {gray(lower) + chance * rise, chance * (1 - chance) * rise * rise};
+}
+
 } // namespace
 
 const code::sptr& link_code()
@@ -55,6 +70,12 @@ bool frame_mode::is_valid() const
     return kind == qpsk || kind == qam16 ? bits == 2 || bits == 4 || bits == 8 : bits == 0;
 }
 
+// From the same table as the steps.
+float frame_mode::quantizer_noise() const
+{
+    return bits == 2 ? 0.1188f : bits == 4 ? 0.01154f : bits == 8 ? 8.8e-5f : 0;
+}
+
 void frame_mode::to_symbols(const sample* code_samples, sample* payload) const
 {
     const int count = words();
@@ -74,27 +95,36 @@ void frame_mode::to_symbols(const sample* code_samples, sample* payload) const
     }
 }
 
-void frame_mode::from_symbols(const sample* payload, sample* code_samples) const
+void frame_mode::from_symbols(const sample* payload, const float* variances, sample* code_samples,
+                              float* code_variances) const
 {
     const int count = words();
     if (!bits) {
-        for (int i = 0; i < payload_symbols; ++i)
+        for (int i = 0; i < payload_symbols; ++i) {
             code_samples[i % max_words * word_length + i / max_words] = payload[i];
+            code_variances[i % max_words * word_length + i / max_words] = variances[i];
+        }
         return;
     }
     const ladder quantizer{1 << bits, quantizer_step(bits)}, rail = ladder::of_rail(kind);
     const auto* rails = reinterpret_cast<const float*>(payload);
-    const auto next_part = [&] {
-        int index = 0;
-        bool erased = false;
-        for (int digit = 0; digit < bits / kind; ++digit, ++rails) {
-            erased |= std::isnan(*rails);
-            index = index << kind | (erased ? 0 : gray(rail.nearest(*rails)));
+    for (int i = 0, next = 0; i < count * word_length; ++i) {
+        float parts[2], variance = quantizer_noise();
+        for (float& part : parts) {
+            part = quantizer.value(0);
+            for (int shift = bits - kind; shift >= 0; shift -= kind, ++next) {
+                const float weight = float(quantizer.step) * (1 << shift);
+                const auto [mean, spread] =
+                    std::isnan(payload[next / 2].real())
+                        ? std::pair(NAN, 0.f)
+                        : soft_digit(rail, rails[next], variances[next / 2]);
+                part += weight * mean;
+                variance += weight * weight * spread;
+            }
         }
-        return erased ? NAN : quantizer.value(index);
-    };
-    for (int i = 0; i < count * word_length; ++i)
-        code_samples[i % count * word_length + i / count] = sample{next_part(), next_part()};
+        code_samples[i % count * word_length + i / count] = {parts[0], parts[1]};
+        code_variances[i % count * word_length + i / count] = variance;
+    }
 }
 
 } // namespace gr::dftcodes::modem

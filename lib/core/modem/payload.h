@@ -29,6 +29,7 @@ struct DFTCODES_API frame_mode {
     static frame_mode chosen(const link_mode& mode);
 
     bool is_valid() const;
+    float quantizer_noise() const;
     int symbols_per_code_sample() const { return bits ? bits / kind : 1; }
     int words() const { return max_words / symbols_per_code_sample(); }
     //! Real samples in a frame.
@@ -44,8 +45,9 @@ struct DFTCODES_API frame_mode {
 
     //! Takes the words in turn, so that a long burst costs each only a few samples.
     void to_symbols(const sample* code_samples, sample* payload) const;
-    //! A symbol of NaN erases its code sample.
-    void from_symbols(const sample* payload, sample* code_samples) const;
+    //! Gives each code sample's mean and the variance of its error. A symbol of NaN erases it.
+    void from_symbols(const sample* payload, const float* variances, sample* code_samples,
+                      float* code_variances) const;
 };
 
 } // namespace gr::dftcodes::modem

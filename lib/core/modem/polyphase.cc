@@ -68,6 +68,13 @@ sample* resampler::append(int count)
 int resampler::pull(sample* out, int most)
 {
     int given = 0;
+    if (d_filter.is_identity()) {
+        given = std::clamp(d_count - reach() - int(d_next), 0, most);
+        std::copy_n(&d_held[int(d_next)], given, out);
+        d_given += given;
+        find_next();
+        return given;
+    }
     for (; given < most && !is_empty(); ++given, ++d_given, find_next())
         out[given] = d_filter.at(d_held.data(), d_next);
     return given;

@@ -15,11 +15,12 @@ std::vector<float> upsampled(const std::vector<float>& taps, int factor);
 class polyphase_filter
 {
 public:
-    //! Passes samples as they are.
+    //! For a resampler that passes samples as they are.
     polyphase_filter() = default;
     //! `prototype` is centred, with `phases` taps for each input sample.
     polyphase_filter(const std::vector<float>& prototype, int phases);
 
+    bool is_identity() const { return d_taps.empty(); }
     //! How many samples before and after a position it may read.
     int reach() const { return d_length / 2 + 1; }
 
@@ -28,8 +29,6 @@ public:
     {
         const auto fine = unsigned(position * d_phases + 0.5);
         const sample* nearest = origin + fine / d_phases;
-        if (d_taps.empty())
-            return *nearest;
         sample out;
         core::simd::filter(nearest - (d_length - 1) / 2,
                            &d_taps[size_t(fine % d_phases) * 2 * d_length], d_length, &out);

@@ -8,6 +8,8 @@ namespace gr::dftcodes::modem {
 namespace {
 
 constexpr size_t max_formats = 256;
+// Of the decoder over one frame: with the pilots, without a weak tone, and with a finer gain.
+constexpr int max_passes = 3;
 constexpr double status_seconds = 0.25;
 const std::array<float, max_capacity> zeros{};
 
@@ -22,8 +24,8 @@ delivery silence_of(int count) { return {delivery::silence, count, zeros.data(),
 } // namespace
 
 receive_chain::receive_chain(const link_tuning& tuning, bool also_uncorrected)
-    : d_symbol_rate(checked(tuning).symbol_rate), d_tuner(tuning),
-      d_synchronizer(d_tuner.oversampling()), d_decoder(frame_decoder::correction::full)
+    : d_symbol_rate(checked(tuning).symbol_rate), d_finder(tuning),
+      d_decoder(frame_decoder::correction::full)
 {
     if (also_uncorrected)
         d_uncorrected.emplace(frame_decoder::correction::none);
@@ -32,8 +34,7 @@ receive_chain::receive_chain(const link_tuning& tuning, bool also_uncorrected)
 
 void receive_chain::restart()
 {
-    d_tuner.restart();
-    d_synchronizer.restart();
+    d_finder.restart();
     d_timeline.restart();
     d_decoder.restart();
     if (d_uncorrected)
@@ -55,32 +56,6 @@ void receive_chain::realign_channels()
     d_now.stream_start = d_reception.samples;
 }
 
-void receive_chain::finish()
-{
-    if (!d_now.zeros_to_push)
-        d_now.zeros_to_push = d_tuner.lag();
-}
-
-synchronizer::event receive_chain::next_event()
-{
-    while (true) {
-        const synchronizer::event event = d_synchronizer.next();
-        if (event != synchronizer::event::starved)
-            return event;
-        sample tuned[synchronizer::max_push];
-        if (const int count = d_tuner.pull(tuned, synchronizer::max_push)) {
-            d_synchronizer.push(tuned, count);
-        } else if (d_now.zeros_to_push > 0) {
-            *d_now.zeros_to_push -= d_tuner.push(nullptr, *d_now.zeros_to_push);
-        } else if (d_now.zeros_to_push) {
-            d_synchronizer.finish();
-            return d_synchronizer.next();
-        } else {
-            return event;
-        }
-    }
-}
-
 void receive_chain::admit(const demodulated_frame& frame)
 {
     d_now.noises[d_now.noise_count++ % d_now.noises.size()] = frame.noise;
@@ -88,10 +63,11 @@ void receive_chain::admit(const demodulated_frame& frame)
     const int count = int(std::min<uint64_t>(d_now.noise_count, sorted.size()));
     d_reception.snr_db = d_reception.heard_snr_db =
         -10 * std::log10(core::quantile(sorted.data(), count, 0.5));
-    d_reception.carrier_offset = frame.place.frequency * d_symbol_rate;
+    d_reception.carrier_offset =
+        (frame.place.is_inverted ? -1 : 1) * frame.place.frequency * d_symbol_rate;
     d_reception.locked = !frame.header.is_last();
     d_now.latest_frame_time = frame.place.start;
-    d_now.latest_status_time = d_synchronizer.now();
+    d_now.latest_status_time = d_finder.heard().now();
     if (const auto placed = d_timeline.place(frame)) {
         d_now.starts_stream = placed->starts_stream;
         d_now.frames_to_fill = placed->lost_frames;
@@ -119,13 +95,13 @@ void receive_chain::start_stream(const header& first)
 //! Gives a status when the lock has just gone, and then at intervals.
 std::optional<delivery> receive_chain::note_absence()
 {
-    const double now = d_synchronizer.now();
+    const double now = d_finder.heard().now();
     if (d_reception.frames > 0 && !d_reception.ended) {
         const auto overdue = int64_t((now - d_now.latest_frame_time) / frame_symbols) - 1;
         d_reception.lost_frames = d_now.filled_frames + std::max<int64_t>(overdue, 0);
         d_reception.snr_db = dftcodes::reception::no_signal_db;
     }
-    if (const auto& newer = d_synchronizer.newer_format(); newer && !d_reception.not_understood)
+    if (const auto& newer = d_finder.heard().newer_format(); newer && !d_reception.not_understood)
         d_reception.not_understood = newer->first == header::verdict::newer_version
                                          ? "frames of version " + std::to_string(newer->second)
                                          : "frames of an unknown mode or encoding";
@@ -138,9 +114,13 @@ std::optional<delivery> receive_chain::note_absence()
 
 delivery receive_chain::decode_frame()
 {
-    const demodulated_frame& frame = d_synchronizer.frame();
+    const demodulated_frame& frame = d_finder.heard().frame();
     delivery piece{delivery::frame, frame.header.count, d_decoder.samples(), zeros.data()};
     piece.reliable = d_decoder.decode(frame);
+    for (int pass = 1; pass < max_passes && d_decoder.gives_pilots(frame) &&
+                       d_finder.heard().refine(d_decoder.payload());
+         ++pass)
+        piece.reliable = d_decoder.decode(frame);
     piece.errors = d_decoder.errors();
     piece.heard = &frame;
     if (d_uncorrected) {
@@ -170,19 +150,19 @@ delivery receive_chain::counted(delivery piece)
 std::optional<delivery> receive_chain::next()
 {
     while (!d_now.frame_waits) {
-        const synchronizer::event event = next_event();
+        const synchronizer::event event = d_finder.next();
         if (event == synchronizer::event::frame) {
-            admit(d_synchronizer.frame());
+            admit(d_finder.heard().frame());
         } else if (event == synchronizer::event::none_found) {
             if (const auto status = note_absence())
                 return status;
-        } else if (d_now.zeros_to_push && missing_channels() > 0) {
+        } else if (d_finder.has_finished() && missing_channels() > 0) {
             return counted(silence_of(missing_channels()));
         } else {
             return {};
         }
     }
-    const header& heard = d_synchronizer.frame().header;
+    const header& heard = d_finder.heard().frame().header;
     if (d_now.starts_stream && missing_channels() > 0)
         return counted(silence_of(missing_channels()));
     if (d_now.starts_stream)

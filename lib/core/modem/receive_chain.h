@@ -1,9 +1,8 @@
 #pragma once
 
 #include "frame_decoder.h"
-#include "synchronizer.h"
+#include "frame_finder.h"
 #include "timeline.h"
-#include "tuner.h"
 
 namespace gr::dftcodes::modem {
 
@@ -36,18 +35,17 @@ public:
     void restart();
     //! Samples that were given have been lost, so the next is to be of the first channel.
     void realign_channels();
-    void set_offset(double hertz) { d_tuner.set_offset(hertz); }
+    void set_offset(double hertz) { d_finder.set_offset(hertz); }
 
     //! Returns how many samples it took, which is some whenever `next` has run dry.
-    int push(const sample* in, int count) { return d_tuner.push(in, count); }
-    void finish();
+    int push(const sample* in, int count) { return d_finder.push(in, count); }
+    void finish() { d_finder.finish(); }
     //! Empty if it needs more samples, or has finished.
     std::optional<delivery> next();
 
     const dftcodes::reception& reception() const { return d_reception; }
 
 private:
-    synchronizer::event next_event();
     void admit(const demodulated_frame& frame);
     void start_stream(const header& first);
     std::optional<delivery> note_absence();
@@ -56,15 +54,13 @@ private:
     int missing_channels() const;
 
     double d_symbol_rate;
-    tuner d_tuner;
-    synchronizer d_synchronizer;
+    frame_finder d_finder;
     timeline d_timeline;
     frame_decoder d_decoder;
     std::optional<frame_decoder> d_uncorrected;
     dftcodes::reception d_reception;
 
     struct progress {
-        std::optional<int> zeros_to_push; //!< once the input has ended
         // What is owed for the admitted frame, in this order.
         bool starts_stream = false;
         uint32_t frames_to_fill = 0;

@@ -3,8 +3,9 @@
 namespace gr::dftcodes::modem {
 namespace {
 
-// Frames before the one that a search finds may only have had a burst on their preamble.
-constexpr int look_back_frames = 3;
+// Frames before the first that can be read alone may be read by leaning on it. At an Es/N0 of 0 dB
+// that takes four frames on average.
+constexpr int look_back_frames = 24, max_look_back_misses = 3;
 // After this many misses in a row, the place where a frame is due has drifted too far.
 constexpr int max_misses = 8;
 // Two frames start at least this many symbols apart. After lost samples, the next frame starts
@@ -14,15 +15,25 @@ constexpr int least_distance = 32;
 constexpr double continuity = 1;
 // The least weight of a new frame in the averages. A radio's carrier drifts; its clock hardly does.
 constexpr double carrier_weight = 0.3, clock_weight = 0.1;
+// The N0 / Es at which one frame measures its clock to 30 ppm.
+constexpr double clock_noise = 0.2;
 // No radio's clock is further off, and no frame could be read if it were.
 constexpr double max_clock_error = 2e-3;
 
+//! What the frame so many after `known` should say.
+header expected_after(header known, int frames)
+{
+    known.counter = (known.counter + frames) % counter_period;
+    known.count = known.mode.capacity();
+    return known;
+}
+
 } // namespace
 
-synchronizer::synchronizer(int oversampling)
+synchronizer::synchronizer(int oversampling, double reach)
     : d_oversampling(oversampling),
       d_history((look_back_frames + 3) * frame_symbols * oversampling + max_push),
-      d_acquisition(oversampling), d_demodulator(oversampling)
+      d_acquisition(oversampling, reach), d_demodulator(oversampling)
 {
     d_candidates.reserve(4 * acquisition::max_candidates);
     d_backlog.reserve(look_back_frames + 1);
@@ -32,6 +43,7 @@ synchronizer::synchronizer(int oversampling)
 void synchronizer::restart()
 {
     d_history.restart();
+    d_demodulator.restart();
     d_state = state::searching;
     d_finished = false;
     d_now = d_in_a_row = d_misses = 0;
@@ -52,9 +64,11 @@ bool synchronizer::reaches(double start, double end)
     return true;
 }
 
-bool synchronizer::demodulate(const frame_place& place, demodulator::carrier known)
+bool synchronizer::demodulate(const frame_place& place, demodulator::carrier known,
+                              const header* expected)
 {
-    const header::verdict verdict = d_demodulator.demodulate(d_history, place, known, d_frame);
+    const header::verdict verdict =
+        d_demodulator.demodulate(d_history, place, known, expected, d_frame);
     if (verdict != header::verdict::good && verdict != header::verdict::damaged)
         d_newer = {verdict, d_frame.header.version};
     return verdict == header::verdict::good;
@@ -71,16 +85,28 @@ void synchronizer::search()
     d_search_from += acquisition::hop_symbols;
 }
 
-//! Puts the frame just found in the backlog, behind the places before it that were not yet read.
+//! Walks back from the frame just found. If there is room for others, all go to the backlog.
 bool synchronizer::look_back()
 {
     const double earliest = d_latest ? d_latest->start + least_distance : -frame_symbols / 4;
-    const int frames = std::min<int>(look_back_frames, d_frame.header.counter);
-    for (int back = 0; back <= frames && d_frame.place.after(-back).start > earliest; ++back)
-        d_backlog.push_back(d_frame.place.after(-back));
-    if (d_backlog.size() == 1)
-        d_backlog.clear();
-    return !d_backlog.empty();
+    const int most = std::min<int>(look_back_frames, d_frame.header.counter);
+    if (most == 0 || d_frame.place.after(-1).start <= earliest)
+        return false;
+    d_backlog.push_back({d_frame.place, d_frame.header});
+    for (int back = 1, step = 1; back <= most && step <= max_look_back_misses; ++back, ++step) {
+        frame_place place = d_backlog.back().place;
+        // One weak frame knows its clock worse than any radio keeps it.
+        place.clock = 1 + (place.clock - 1) / (1 + d_frame.noise / clock_noise);
+        place = place.after(-step);
+        const header expected = expected_after(d_backlog.back().header, -step);
+        if (place.start <= earliest)
+            break;
+        if (demodulate(place, demodulator::carrier::tracked, &expected)) {
+            d_backlog.push_back({d_frame.place, d_frame.header});
+            step = 0;
+        }
+    }
+    return true;
 }
 
 synchronizer::event synchronizer::follow()
@@ -101,6 +127,7 @@ synchronizer::event synchronizer::follow()
     }
     found.clock = std::clamp(found.clock, 1 - max_clock_error, 1 + max_clock_error);
     d_latest = d_frame.place = found;
+    d_latest_header = d_frame.header;
     d_misses = 0;
     d_candidates.clear();
     d_search_from = int64_t(found.start) + least_distance;
@@ -119,9 +146,10 @@ synchronizer::event synchronizer::next()
     using carrier = demodulator::carrier;
     while (true) {
         if (!d_backlog.empty()) {
-            const frame_place place = d_backlog.back();
+            const known_frame known = d_backlog.back();
+            const header expected = expected_after(known.header, 0);
             d_backlog.pop_back();
-            if (demodulate(place, carrier::tracked))
+            if (demodulate(known.place, carrier::tracked, &expected))
                 return follow();
             continue;
         }
@@ -134,8 +162,10 @@ synchronizer::event synchronizer::next()
                                       ? HUGE_VAL
                                       : double(d_search_from + acquisition::window_symbols);
 
-        if (due_end <= std::min(candidate_end, search_end) && reaches(due.start, due_end))
-            return demodulate(due, carrier::tracked) ? follow() : miss();
+        if (due_end <= std::min(candidate_end, search_end) && reaches(due.start, due_end)) {
+            const header expected = expected_after(d_latest_header, d_misses + 1);
+            return demodulate(due, carrier::tracked, &expected) ? follow() : miss();
+        }
         if (search_end <= candidate_end && search_end < HUGE_VAL &&
             reaches(double(d_search_from), search_end)) {
             search();
@@ -145,7 +175,7 @@ synchronizer::event synchronizer::next()
             return event::starved;
         const frame_place place = d_candidates.back();
         d_candidates.pop_back();
-        if (demodulate(place, carrier::acquired) && !look_back())
+        if (demodulate(place, carrier::acquired, nullptr) && !look_back())
             return follow();
     }
 }

@@ -29,7 +29,8 @@ public:
     //! The most samples to push between two calls of `next` that starve.
     static constexpr int max_push = 1024;
 
-    explicit synchronizer(int oversampling);
+    //! `reach` is the furthest carrier, in cycles a symbol.
+    synchronizer(int oversampling, double reach);
 
     void restart();
     void push(const sample* in, int count) { d_history.append(in, count); }
@@ -40,14 +41,21 @@ public:
     state current_state() const { return d_state; }
     //! The latest event's frame.
     const demodulated_frame& frame() const { return d_frame; }
+    //! Returns whether that frame's decoded payload has improved its symbols.
+    bool refine(const decoded_payload& decoded) { return d_demodulator.refine(decoded, d_frame); }
     //! How much of the stream the latest event took to happen, in symbols.
     double now() const { return d_now; }
     //! The latest header that only a newer release can read.
     const std::optional<std::pair<header::verdict, int>>& newer_format() const { return d_newer; }
 
 private:
+    struct known_frame {
+        frame_place place;
+        modem::header header;
+    };
+
     bool reaches(double start, double end);
-    bool demodulate(const frame_place& place, demodulator::carrier known);
+    bool demodulate(const frame_place& place, demodulator::carrier known, const header* expected);
     void search();
     bool look_back();
     event follow();
@@ -63,11 +71,12 @@ private:
     bool d_finished;
     double d_now;
     std::optional<frame_place> d_latest; //!< with its carrier and clock averaged
+    header d_latest_header;
     int d_in_a_row;
     int d_misses;
     int64_t d_search_from;
     std::vector<frame_place> d_candidates; //!< from a search, the earliest last
-    std::vector<frame_place> d_backlog;    //!< frames known to be there, the earliest last
+    std::vector<known_frame> d_backlog;    //!< frames known to be there, the earliest last
     std::optional<std::pair<header::verdict, int>> d_newer;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "demodulator.h"
+#include "demodulated_frame.h"
 
 namespace gr::dftcodes::modem {
 

@@ -7,8 +7,13 @@ namespace {
 
 constexpr int tuner_room = 4096;
 constexpr double stopband_db = 70, stopband_beta = 6.76;
-// Of the output's rate. The band is kept wide, for a carrier that is far off.
-constexpr double passband = 0.42;
+// Of the lower rate. The band is kept wide for a carrier that is far off, and more so where it is
+// all that the radio gives.
+constexpr double usual_passband = 0.42, whole_passband = 0.475;
+// In samples a symbol. A radio with more has room for a carrier that 4 would lose.
+constexpr double wide_rate = 4.3;
+// In cycles a symbol: at the usual rate, 150 kHz, or an RTL-SDR's 100 ppm at 1.5 GHz.
+constexpr double max_reach = 2.5;
 // Rounding an instant to one of these leaves an error of under -70 dB.
 constexpr int tuner_phases = 512;
 // Beyond this a filter's sum could overflow.
@@ -25,7 +30,9 @@ polyphase_filter low_pass(double passed, double stopped, int phases)
 } // namespace
 
 tuner::tuner(const link_tuning& tuning)
-    : d_rate(tuning.rate()), d_oversampling(pulse_oversampling),
+    : d_rate(tuning.rate()),
+      d_oversampling(d_rate > wide_rate * tuning.symbol_rate ? 2 * pulse_oversampling
+                                                             : pulse_oversampling),
       d_oscillator(-tuning.offset / d_rate)
 {
     // A short filter takes out a whole factor, and leaves two to four for the sharp one.
@@ -35,11 +42,16 @@ tuner::tuner(const link_tuning& tuning)
     if (factor > 1)
         d_stages.emplace_back(low_pass(0.5 / ratio, 1.0 / factor - 0.5 / ratio, 1), factor,
                               tuner_room);
+    const double passband = ratio < 1 ? whole_passband : usual_passband;
     const double narrower = std::min(1.0, 1 / rest);
     d_stages.emplace_back(
         ratio == 1 ? polyphase_filter()
                    : low_pass(passband * narrower, (1 - passband) * narrower, tuner_phases),
         rest, tuner_room);
+    // Unfiltered samples wrap around, and lose nothing at any carrier.
+    const double band =
+        ratio == 1 ? d_oversampling / 2.0 : passband * d_oversampling * std::min(ratio, 1.0) - 0.5;
+    d_reach = std::min(band, max_reach);
     d_lag = d_stages.front().reach() + factor * d_stages.back().reach();
 }
 

@@ -14,6 +14,8 @@ public:
     explicit tuner(const link_tuning& tuning);
 
     int oversampling() const { return d_oversampling; }
+    //! The furthest carrier that it passes, in cycles a symbol.
+    double reach() const { return d_reach; }
     void restart();
     void set_offset(double hertz) { d_oscillator.set_frequency(-hertz / d_rate); }
 
@@ -30,6 +32,7 @@ private:
     int d_oversampling;
     oscillator d_oscillator;
     std::vector<resampler> d_stages;
+    double d_reach = 0;
     int d_lag = 0;
 };
 

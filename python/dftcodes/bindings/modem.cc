@@ -71,7 +71,8 @@ static void bind_synchronizer(py::module_& stages)
                 frames.push_back(self.frame());
     };
     py::class_<synchronizer>(stages, "Synchronizer")
-        .def(py::init<int>(), "oversampling"_a = pulse_oversampling)
+        .def(py::init<int, double>(), "oversampling"_a = pulse_oversampling,
+             "reach"_a = pulse_oversampling / 2)
         .def("push",
              [=](synchronizer& self, const flat<sample>& samples) {
                  std::vector<demodulated_frame> frames;

@@ -37,9 +37,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the simulated radio")
     group.add_argument("--seed", type=int, metavar="N", help="(default 0)")
     for setting in fields(Impairments):
-        text = f"{setting.metadata['help']} (default {setting.default:g})"
-        kind = type(setting.default)
-        group.add_argument(f"--{setting.name.replace('_', '-')}", type=kind, metavar="X", help=text)
+        flag, text = f"--{setting.name.replace('_', '-')}", setting.metadata["help"]
+        if (kind := type(setting.default)) is bool:
+            group.add_argument(flag, action="store_true", default=None, help=text)
+        else:
+            text += f" (default {setting.default:g})"
+            group.add_argument(flag, type=kind, metavar="X", help=text)
     shared.add_radio(parser, sides=("tx", "rx"))
 
 

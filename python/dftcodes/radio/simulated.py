@@ -5,15 +5,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from gnuradio import analog, blocks, gr
+from gnuradio import analog, blocks, channels, gr
 from gnuradio import filter as filters
 
 from .._modem import AMPLITUDE, SAMPLES_PER_SYMBOL
 from .._native import impulsive_channel_cc, impulsive_channel_ff, quantizer_cc
 
 _DELAY = 37.3
-_ECHO_DELAY = 2.6
 _PHASE = 1.0
+# Of the fading's sum of sinusoids. Fewer would not be Rayleigh.
+_FADING_PATHS = 16
 
 
 def _setting(default: float, lowest: float, highest: float, meaning: str) -> Any:
@@ -28,10 +29,16 @@ class Impairments:
     burst_length: int = _setting(16, 1, 2**30, "samples in a burst, at 4 a symbol")
     burst_power: float = _setting(16.0, -100, 200, "a burst's power over the signal's, in dB")
     clock_error: float = _setting(0.0, -1e4, 1e4, "the sample clock's error in ppm")
-    echo: float = _setting(-math.inf, -math.inf, 0, "an echo 0.65 symbols late, in dB")
+    echo: float = _setting(-math.inf, -math.inf, 0, "an echo, in dB")
     dc_offset: float = _setting(0.0, -100, 100, "the receiver's DC over the signal's RMS")
     linewidth: float = _setting(0.0, 0, 1e9, "phase noise, as the carrier's 3 dB width in Hz")
     adc_bits: int = _setting(0, 0, 24, "the receiver's bits, which clip at 1.0; 0 is ideal")
+    echo_delay: float = _setting(0.65, 0, 100, "how late the echo is, in symbols")
+    doppler: float = _setting(0.0, 0, 1e9, "Rayleigh fading, as its highest Doppler shift in Hz")
+    tone: float = _setting(-math.inf, -math.inf, 100, "a steady carrier over the signal, in dB")
+    tone_offset: float = _setting(11e3, -1e9, 1e9, "that carrier's frequency in Hz")
+    iq_image: float = _setting(-math.inf, -math.inf, 0, "the receiver's mirror image, in dB")
+    swap_iq: bool = _setting(False, 0, 1, "swap I and Q, which inverts the spectrum")
 
     def __post_init__(self) -> None:
         for name, setting in self.__dataclass_fields__.items():
@@ -41,9 +48,19 @@ class Impairments:
                 raise ValueError(f"{option} must be between {lowest:g} and {highest:g}: {value}")
 
 
-def _delay_taps(delay: float) -> Any:
-    offsets = np.arange(int(_DELAY) + 20) - delay
+def _delay_taps(delay: float, longest: float) -> Any:
+    offsets = np.arange(int(longest) + 18) - delay
     return np.sinc(offsets) * np.cos(np.pi / 2 * np.clip(offsets / 16, -1, 1)) ** 2
+
+
+class _MirrorImage(gr.hier_block2):
+    """Adds a share of the conjugate, as a mixer does whose I and Q are out of balance."""
+
+    def __init__(self, share: complex) -> None:
+        signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("mirror_image", signature, signature)
+        self.connect(self, adder := blocks.add_cc(), self)
+        self.connect(self, blocks.conjugate_cc(), blocks.multiply_const_cc(share), (adder, 1))
 
 
 class SimulatedRadio(gr.hier_block2):
@@ -54,8 +71,13 @@ class SimulatedRadio(gr.hier_block2):
         super().__init__("simulated_radio", signature, signature)
         given, power = impairments, AMPLITUDE**2
         seed %= 2**62
-        echo = 10 ** (given.echo / 20) * np.exp(2j) * _delay_taps(_DELAY + _ECHO_DELAY)
-        chain = [filters.fir_filter_ccc(1, np.exp(1j * _PHASE) * (_delay_taps(_DELAY) + echo))]
+        late = _DELAY + SAMPLES_PER_SYMBOL * given.echo_delay
+        echo = 10 ** (given.echo / 20) * np.exp(2j) * _delay_taps(late, late)
+        paths = np.exp(1j * _PHASE) * (_delay_taps(_DELAY, late) + echo)
+        chain = [filters.fir_filter_ccc(1, paths)]
+        if given.doppler:
+            fading = (_FADING_PATHS, given.doppler / rate, False, 0, 1 + 2 * seed % 2**30)
+            chain.append(channels.fading_model(*fading))
         if given.clock_error:
             chain.append(filters.mmse_resampler_cc(0, 1 + given.clock_error * 1e-6))
         # Unlike a rotator's, this carrier's rounding does not depend on the scheduler.
@@ -65,11 +87,21 @@ class SimulatedRadio(gr.hier_block2):
             steps = impulsive_channel_ff(2 * math.pi * given.linewidth / rate, seed=seed + 1)
             zeros = blocks.null_source(gr.sizeof_float)
             chain.append(self._multiplier(zeros, steps, blocks.vco_c(1, 1, 1)))
+        if given.tone > -math.inf:
+            size = AMPLITUDE * 10 ** (given.tone / 20)
+            chain.append(adder := blocks.add_cc())
+            tone = analog.sig_source_c(rate, analog.GR_COS_WAVE, given.tone_offset, size)
+            self.connect(tone, (adder, 1))
         noise = power * SAMPLES_PER_SYMBOL * 10 ** (-given.snr / 10)
         bursts = power * 10 ** (given.burst_power / 10)
         chain.append(
             impulsive_channel_cc(noise, bursts, given.burst_rate, given.burst_length, seed)
         )
+        if given.iq_image > -math.inf:
+            image = 10 ** (given.iq_image / 20)
+            chain.append(_MirrorImage(image * np.exp(1j * _PHASE)))
+        if given.swap_iq:
+            chain.append(blocks.swap_iq(1, gr.sizeof_gr_complex))
         if given.dc_offset:
             chain.append(blocks.add_const_cc(given.dc_offset * AMPLITUDE))
         if given.adc_bits:

@@ -228,7 +228,8 @@ void message_passing<S>::write(const simd::messages<P>& word, const core::word<S
         out.repaired[p] -= chance * share * deviation * seen;
         out.predicted[p] =
             d_noise * chance * share * (variance + (1 - chance) * share * energy(seen));
-        predicted += out.predicted[p];
+        // On a sample that is noisy anyway, doubt about an impulse does not reach the codeword.
+        predicted += out.predicted[p] * std::min(1.0, energy((1 + variance) / (noise + variance)));
         if (chance > 0.5) {
             out.positions[out.count] = p;
             out.values[out.count++] = share * deviation * seen;

@@ -1,0 +1,79 @@
+#include "burst_detector.h"
+
+#include "core/numeric/quantile.h"
+
+#include <gnuradio/filter/firdes.h>
+#include <volk/volk.h>
+
+#include <numeric>
+
+namespace gr::dftcodes::modem {
+namespace {
+
+// In cycles a symbol. A short filter keeps a burst sharp.
+constexpr double band_edge = 0.95, transition = 0.55, rejection_db = 55, rejection_beta = 5.1;
+// The pulse has all but -35 dB of its energy within this many symbols.
+constexpr int pulse_reach = 4;
+// With fewer of its pilots hit, a frame loses under 0.2 dB by leaving bursts to the decoder.
+constexpr float least_hit_share = 0.02f;
+// Over the lower quartile of the power beside the signal. Plain noise seldom passes it.
+constexpr float floor_margin = 4;
+// Over the noise: a pilot that should be hit this hard shows whether the bursts reach the signal.
+constexpr float telling_burst = 10;
+
+std::vector<float> high_pass(int oversampling)
+{
+    return gr::filter::firdes::high_pass_2(1, oversampling, band_edge, transition, rejection_db,
+                                           gr::fft::window::WIN_KAISER, rejection_beta);
+}
+
+} // namespace
+
+burst_detector::burst_detector(const matched_filter& filter)
+    : d_beside(high_pass(filter.oversampling()), 1), d_powers(filter.capacity())
+{
+    // Scaled for white bursts: the matched filter passes 1 / oversampling of their power.
+    const int oversampling = filter.oversampling();
+    const std::vector<float> taps = high_pass(oversampling);
+    const std::vector<float> pulse = upsampled(layout().pulse, oversampling / pulse_oversampling);
+    const float passed = std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.f);
+    for (int lag = -pulse_reach * oversampling; lag < pulse_reach * oversampling; ++lag)
+        d_weights.push_back(power(pulse[pulse.size() / 2 + lag] / oversampling) / passed);
+}
+
+bool burst_detector::measure(const matched_filter& filter, const channel_estimate& channel,
+                             per_symbol<float>& out)
+{
+    const auto& pilots = channel.pilots();
+    const auto hit =
+        std::count_if(pilots.begin(), pilots.end(), [](auto& each) { return each.trust < 0.5f; });
+    if (hit < least_hit_share * pilots.size())
+        return false;
+
+    const int reach = int(d_weights.size()) / 2, step = filter.oversampling() / pulse_oversampling;
+    const auto centre = [&](int symbol) { return int(filter.position_of(symbol) + 0.5); };
+    for (int t = centre(0) - reach; t < centre(frame_symbols - 1) + reach; t += step)
+        std::fill_n(&d_powers[t], step, power(d_beside.at(filter.mixed(), t)));
+    for (int symbol = 0; symbol < frame_symbols; ++symbol)
+        volk_32f_x2_dot_prod_32f_u(&out[symbol], &d_powers[centre(symbol) - reach],
+                                   d_weights.data(), d_weights.size());
+
+    float values[known_symbols];
+    for (size_t i = 0; i < pilots.size(); ++i)
+        values[i] = out[pilots[i].slot];
+    const float floor = floor_margin * core::quantile(values, int(pilots.size()), 0.25);
+    for (float& variance : out)
+        variance = std::max(0.f, variance - floor);
+
+    // What is beside the signal may be another station's, and never reach it.
+    int telling = 0;
+    for (const channel_estimate::pilot& each : pilots)
+        if (out[each.slot] > telling_burst * channel.noise())
+            values[telling++] = each.miss / out[each.slot];
+    const float share = telling ? core::quantile(values, telling, 0.5) / float(M_LN2) : 1;
+    for (float& variance : out)
+        variance *= share;
+    return true;
+}
+
+} // namespace gr::dftcodes::modem

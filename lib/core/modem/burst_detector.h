@@ -1,0 +1,26 @@
+#pragma once
+
+#include "channel_estimate.h"
+#include "matched_filter.h"
+
+namespace gr::dftcodes::modem {
+
+//! Sees bursts in the band beside the signal, where nothing else is, and so tells how much noise
+//! they put on each symbol: even their faint tails, which the decoder could not find.
+class burst_detector
+{
+public:
+    explicit burst_detector(const matched_filter& filter);
+
+    //! Gives variances in the units of the symbols that `filter` has just read. Returns false if
+    //! the pilots show too few bursts for that to pay.
+    bool measure(const matched_filter& filter, const channel_estimate& channel,
+                 per_symbol<float>& out);
+
+private:
+    polyphase_filter d_beside;
+    std::vector<float> d_weights; //!< of a sample's noise in a symbol
+    std::vector<float> d_powers;
+};
+
+} // namespace gr::dftcodes::modem
