@@ -10,8 +10,13 @@ parameters:
   label: Mode
   dtype: string
   default: analog
-  options: [analog, quantized]
-  option_labels: [Analog, Quantized]
+  options: [adaptive, hybrid, analog, quantized]
+  option_labels: [Adaptive, Hybrid, Analog, Quantized]
+- id: design_snr
+  label: Design SNR (dB)
+  dtype: real
+  default: '25'
+  hide: ${ 'none' if mode == 'hybrid' else 'part' }
 - id: modulation
   label: Modulation
   dtype: string
@@ -40,7 +45,8 @@ outputs:
 asserts:
 - ${ 1 <= sample_rate < 2**28 }
 - ${ 1 <= channels <= 1023 }
-- ${ mode in ('analog', 'quantized') }
+- ${ mode in ('adaptive', 'hybrid', 'analog', 'quantized') }
+- ${ 0 <= design_snr <= 50 }
 - ${ modulation in ('16qam', 'qpsk') }
 - ${ bits in (2, 4, 8) }
 - ${ 0 <= padding <= 10 }
@@ -53,21 +59,21 @@ templates:
   make: |-
     dftcodes.transmitter(${sample_rate}, ${channels}, mode=${mode}, modulation=${modulation}, bits=${bits},
         symbol_rate=${symbol_rate}, radio_rate=${radio_rate}, offset=${offset}, padding=${padding},
-        length_tag=${length_tag})
+        length_tag=${length_tag}, design_snr=${design_snr})
   callbacks:
   - set_offset(${offset})
-  - set_mode(${mode}, ${modulation}, ${bits})
+  - set_mode(${mode}, ${modulation}, ${bits}, ${design_snr})
 
 documentation: |-
   Turns a stream of samples into framed, coded and pulse-shaped IQ with an RMS of 0.25 and limited peaks.
 
-  Mode, Modulation, Bits and Offset may name variables that change while it runs. The other parameters are fixed.
+  Mode, Design SNR, Modulation, Bits and Offset may name variables that change while it runs. The other parameters are fixed.
 
   Source Rate, Channels: told to the receiver. Channels are interleaved.
 
-  Mode: Analog sends code samples as amplitudes. Quantized sends Bits of each as Modulation.
+  Mode: Adaptive fits the source to the link in real time, and spends power where it counts. Hybrid adds digits, which gain more from an Es/N0 of Design SNR up, and lose below it. Analog sends code samples as amplitudes. Quantized sends Bits of each as Modulation.
 
-  Symbol Rate: the same as the receiver's. In the analog mode, 60e3 carries 48000 samples a second.
+  Symbol Rate: the same as the receiver's. Any will do for Adaptive and Hybrid. In the analog mode, 60e3 carries 48000 samples a second.
 
   Radio Rate: the sample rate of the output.
 

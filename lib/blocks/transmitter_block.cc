@@ -19,7 +19,7 @@ public:
     transmitter_impl(const transmitter_options& options, const std::string& length_tag)
         : gr::block("dftcodes_transmitter", signature({{sizeof(float), 1}}, 1),
                     signature({{sizeof(gr_complex), 1}}, 1)),
-          d_chain(options), d_wanted{options.tuning, modem::frame_mode::chosen(options.mode)},
+          d_chain(options), d_wanted{options.tuning, d_chain.checked_mode(options.mode)},
           d_length_key(length_tag.empty() ? pmt::pmt_t() : pmt::intern(length_tag))
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -39,7 +39,7 @@ public:
     void set_mode(const link_mode& mode) override
     {
         const std::lock_guard lock(d_mutex);
-        d_wanted.mode = modem::frame_mode::chosen(mode);
+        d_wanted.mode = d_chain.checked_mode(mode);
     }
 
     bool check_topology(int, int) override

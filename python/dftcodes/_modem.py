@@ -1,22 +1,24 @@
 """The facts about the modem that the Python around it needs."""
 
 from ._arrays import whole_number
-from ._native import LinkMode, modem
+from ._native import DEFAULT_DESIGN_SNR, LinkMode, modem
 
 SAMPLES_PER_SYMBOL: int = modem.SAMPLES_PER_SYMBOL
 FRAME_SYMBOLS: int = modem.FRAME_SYMBOLS
 AMPLITUDE: float = modem.AMPLITUDE
+ADAPTIVE_MODES = ("adaptive", "hybrid")
+MODES = (*ADAPTIVE_MODES, "analog", "quantized")
 MODULATIONS = ("qpsk", "16qam")
 QUANTIZER_BITS = (2, 4, 8)
 
 
-def link_mode(mode: str, modulation: str, bits: int) -> LinkMode:
-    # Only the quantized mode reads the other two, so the rest take anything for them.
+def link_mode(
+    mode: str, modulation: str, bits: int, design_snr: float = DEFAULT_DESIGN_SNR
+) -> LinkMode:
+    # A mode takes anything for the settings that it does not read.
     return LinkMode(
-        str(mode), str(modulation), whole_number("bits", bits) if mode == "quantized" else 0
+        str(mode),
+        str(modulation),
+        whole_number("bits", bits) if mode == "quantized" else 0,
+        float(design_snr) if mode == "hybrid" else DEFAULT_DESIGN_SNR,
     )
-
-
-def frame_capacity(mode: str, modulation: str, bits: int) -> int:
-    """Real samples in a frame."""
-    return modem.FrameMode(link_mode(mode, modulation, bits)).capacity

@@ -25,10 +25,12 @@ struct stream_format {
 
 //! What the symbols carry.
 struct link_mode {
-    //! "analog" sends code samples as amplitudes, "quantized" as `bits` of each part.
+    //! "analog" sends code samples as amplitudes, "quantized" as `bits` of each part. "adaptive"
+    //! fits the source to the link, and "hybrid" adds digits that pay from `design_snr` up.
     std::string name = "analog";
     std::string modulation = "16qam"; //!< or "qpsk"
     int bits = 8;                     //!< 2, 4 or 8
+    double design_snr = 25;           //!< Es/N0, in dB
 };
 
 //! Where the signal lies in a radio's samples.

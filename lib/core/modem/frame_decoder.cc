@@ -63,8 +63,6 @@ bool frame_decoder::decode(const demodulated_frame& frame)
         }
         reliable[word] &= lost <= most_lost;
     }
-    source::decode_plain(d_message.data(), frame.header.gain, mode.message_shape(),
-                         d_samples.data());
     // A frame of zeros is all in its header.
     return !frame.is_guessed && (frame.is_clean || frame.header.gain == 0 ||
                                  std::count(reliable, reliable + mode.words(), 0) == 0);

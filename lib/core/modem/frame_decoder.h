@@ -6,7 +6,7 @@
 
 namespace gr::dftcodes::modem {
 
-//! Turns a frame's symbols into its samples: channel decoder, then source decoder.
+//! Turns a frame's symbols into its message.
 class frame_decoder
 {
 public:
@@ -18,7 +18,7 @@ public:
     //! Returns whether every word can be relied on.
     bool decode(const demodulated_frame& frame);
 
-    const float* samples() const { return d_samples.data(); }
+    const sample* message() const { return d_message.data(); }
     //! `word_length` for each word.
     const sample* errors() const { return d_errors.data(); }
 
@@ -34,7 +34,6 @@ private:
     decoder d_decoder;
     std::array<sample, max_words * message_length> d_message;
     decoded_payload d_payload;
-    std::array<float, max_capacity> d_samples;
     std::array<sample, payload_symbols> d_codewords, d_errors;
 };
 

@@ -1,6 +1,8 @@
 // What each frame says about itself and its stream. docs/frame-format.md gives the layout.
 #pragma once
 
+#include "core/source/frame_summary.h"
+#include "core/source/geometry.h"
 #include "payload.h"
 
 namespace gr::dftcodes::modem {
@@ -25,14 +27,26 @@ struct DFTCODES_API header {
     frame_mode mode;
     uint32_t counter = 0;
     int gain = 0;
-    int count = 0; //!< of samples
+    int count = 0; //!< of samples; in an adaptive frame, of each lane, and 0 unless it `ends`
     int version = 1;
+    // Only adaptive frames have these.
+    source::decimal_rate symbol_rate{};
+    int shape = 0;
+    bool ends = false;
 
-    //! A stream ends with its only frame that is not full, which may be empty.
-    bool is_last() const { return count < mode.capacity(); }
+    //! Of the adaptive frames.
+    source::geometry geometry() const;
+    //! The highest `count` that it could have.
+    int full_count() const;
+    //! The samples of all channels that the frame gives.
+    int samples() const;
+    //! What a full frame so many later would say.
+    header after(int frames) const;
+    //! Without the flag, a stream ends with its only frame that is not full, which may be empty.
+    bool is_last() const { return mode.is_adaptive() ? ends : count < mode.capacity(); }
     bool is_same_kind(const header& other) const
     {
-        return stream == other.stream && mode == other.mode;
+        return stream == other.stream && mode == other.mode && symbol_rate == other.symbol_rate;
     }
 
     packed_header pack() const;

@@ -1,11 +1,11 @@
 #include "header_reader.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::dftcodes::modem {
 namespace {
 
-constexpr int gain_bits = 12;
 // The counter's higher bits change too seldom to spoil a sum over a few frames.
 constexpr int quick_counter_bits = 5;
 // Of the sum, at each frame.
@@ -19,30 +19,55 @@ constexpr float sure_agreement = 0.8f;
 // and for each octave of gain away from the expected, up to a limit.
 constexpr float last_frame_cost = 4, octave_cost = 0.4f, max_octaves = 16;
 
-uint32_t open_fields(const header& known) { return known.count << gain_bits | known.gain; }
+//! A header's open bits in one number, from the lowest up: gain, shape, end flag, count.
+struct open_fields {
+    int gain_bits, shape_bits, end_bits, count_bits, steps_per_octave;
 
-header with_fields(header known, uint32_t fields)
-{
-    known.gain = fields % (1 << gain_bits);
-    known.count = fields >> gain_bits;
-    return known;
-}
+    static open_fields of(const frame_mode& mode)
+    {
+        using summary = source::frame_summary;
+        return mode.is_adaptive() ? open_fields{summary::gain_bits, summary::shape_bits, 1, 16,
+                                                summary::steps_per_octave}
+                                  : open_fields{12, 0, 0, 11, 16};
+    }
+
+    void flip(uint32_t bits, header& known) const
+    {
+        const auto take = [&](int width) {
+            return int(std::exchange(bits, bits >> width) % (1 << width));
+        };
+        known.gain ^= take(gain_bits);
+        known.shape ^= take(shape_bits);
+        known.ends ^= take(end_bits);
+        known.count ^= take(count_bits);
+    }
+};
 
 } // namespace
 
 header_reader::header_reader()
 {
-    const std::bitset<rails> plain = negative_rails({});
-    for (int bit = 0; bit < open_bits; ++bit) {
-        d_changes[bit] = {plain ^ negative_rails(with_fields({}, 1 << bit)), 1u << bit};
-        d_changing |= bit < gain_bits ? d_changes[bit].flips : 0;
+    for (const int kind : {frame_mode::analog, frame_mode::adaptive}) {
+        const header blank{{}, {kind}};
+        const open_fields fields = open_fields::of(blank.mode);
+        const int usual_bits = fields.gain_bits + fields.shape_bits;
+        open_code& code = d_open_codes[blank.mode.is_adaptive()] = {
+            usual_bits, usual_bits + fields.end_bits + fields.count_bits};
+        const std::bitset<rails> unchanged = negative_rails(blank);
+        std::bitset<rails> open;
+        for (int bit = 0; bit < code.bits; ++bit) {
+            header changed = blank;
+            fields.flip(1u << bit, changed);
+            code.changes[bit] = {unchanged ^ negative_rails(changed), 1u << bit};
+            open |= code.changes[bit].flips;
+            d_changing |= bit < usual_bits ? open : 0;
+        }
+        for (int rail = 0; rail < rails; ++rail)
+            if (open[rail])
+                code.open_rails.push_back(rail);
+        for (int bit = 0; bit < quick_counter_bits; ++bit)
+            d_changing |= unchanged ^ negative_rails({{}, {kind}, 1u << bit});
     }
-    for (int rail = 0; rail < rails; ++rail)
-        if (std::any_of(d_changes.begin(), d_changes.end(),
-                        [&](const change& each) { return each.flips[rail]; }))
-            d_open_rails.push_back(rail);
-    for (int bit = 0; bit < quick_counter_bits; ++bit)
-        d_changing |= plain ^ negative_rails({{}, {}, 1u << bit});
 }
 
 std::bitset<header_reader::rails> header_reader::negative_rails(const header& known)
@@ -76,16 +101,17 @@ void header_reader::remember(const sample* soft)
                 steady_memory * (d_steady[rail] + reinterpret_cast<const float*>(soft)[rail]);
 }
 
-//! Tries the first `bits` of the open fields. `d_open_rails` must be in order, the surest first.
-void header_reader::search(const float* values, const std::bitset<rails>& against,
-                           const header& expected, int bits, candidate& best) const
+//! Tries the first `bits` of the open fields. The open rails must be in order, the surest first.
+void header_reader::search(const open_code& code, int bits, const float* values,
+                           const std::bitset<rails>& against, const header& expected,
+                           candidate& best)
 {
     // Gaussian elimination gives each of the surest independent rails a change of its own.
-    std::array<change, open_bits> basis = d_changes;
+    auto basis = code.changes;
     const auto end = basis.begin() + bits;
     auto next = basis.begin();
     change surest;
-    for (auto rail = d_open_rails.begin(); next != end; ++rail) {
+    for (auto rail = code.open_rails.begin(); next != end; ++rail) {
         const auto pivot =
             std::find_if(next, end, [&](const change& each) { return each.flips[*rail]; });
         if (pivot == end)
@@ -99,18 +125,24 @@ void header_reader::search(const float* values, const std::bitset<rails>& agains
         ++next;
     }
 
+    const open_fields fields = open_fields::of(expected.mode);
+    const int full_count = expected.full_count();
+    header changed = expected;
     const auto consider = [&](const change& tried) {
-        const uint32_t fields = open_fields(expected) ^ tried.fields;
-        const int gain = fields % (1 << gain_bits), count = fields >> gain_bits;
-        if (count > expected.mode.capacity())
-            return;
+        fields.flip(tried.fields, changed);
+        const bool is_possible =
+            changed.is_last() ? changed.count <= full_count : changed.count == expected.count;
+        const float octaves =
+            float(std::abs(changed.gain - expected.gain)) / fields.steps_per_octave;
         const float prior =
-            (count < expected.mode.capacity()) * last_frame_cost +
-            std::min(max_octaves, std::abs(gain - expected.gain) / 16.f) * octave_cost;
+            changed.is_last() * last_frame_cost + std::min(max_octaves, octaves) * octave_cost;
+        fields.flip(tried.fields, changed);
+        if (!is_possible)
+            return;
         const std::bitset<rails> wrong = against ^ tried.flips;
         float size = 0;
-        for (auto rail = d_open_rails.begin();
-             rail != d_open_rails.end() && size + prior < best.cost; ++rail)
+        for (auto rail = code.open_rails.begin();
+             rail != code.open_rails.end() && size + prior < best.cost; ++rail)
             size += wrong[*rail] * std::abs(values[*rail]);
         if (size + prior < best.cost)
             best = {tried, size + prior, size};
@@ -127,23 +159,24 @@ void header_reader::search(const float* values, const std::bitset<rails>& agains
 bool header_reader::complete(const sample* soft, header& expected)
 {
     const auto* values = reinterpret_cast<const float*>(soft);
+    open_code& code = d_open_codes[expected.mode.is_adaptive()];
     std::bitset<rails> against = negative_rails(expected);
     float total = 0;
-    for (int rail : d_open_rails) {
+    for (int rail : code.open_rails) {
         against[rail] = against[rail] != (values[rail] < 0);
         total += std::abs(values[rail]);
     }
-    std::sort(d_open_rails.begin(), d_open_rails.end(), [&](int a, int b) {
+    std::sort(code.open_rails.begin(), code.open_rails.end(), [&](int a, int b) {
         return std::pair(std::abs(values[a]), a) > std::pair(std::abs(values[b]), b);
     });
     candidate best;
     const auto agrees = [&](float share) { return total - 2 * best.against > share * total; };
-    search(values, against, expected, gain_bits, best);
+    search(code, code.usual_bits, values, against, expected, best);
     if (!agrees(sure_agreement))
-        search(values, against, expected, open_bits, best);
+        search(code, code.bits, values, against, expected, best);
     if (!agrees(least_agreement))
         return false;
-    expected = with_fields(expected, open_fields(expected) ^ best.made.fields);
+    open_fields::of(expected.mode).flip(best.made.fields, expected);
     return true;
 }
 

@@ -5,6 +5,9 @@
 namespace gr::dftcodes::modem {
 namespace {
 
+// The link's own filters and peak limit leave about this much, in dB, on a perfect channel.
+constexpr double max_design_snr = 50;
+
 //! For each part of a complex sample of unit power: the best uniform step (Max, 1960).
 double quantizer_step(int bits)
 {
@@ -55,8 +58,15 @@ frame_mode frame_mode::chosen(const link_mode& mode)
 {
     if (mode.name == "analog")
         return {};
+    if (mode.name == "adaptive")
+        return {adaptive};
+    if (mode.name == "hybrid" && !(mode.design_snr >= 0 && mode.design_snr <= max_design_snr))
+        core::refuse("the design SNR must be 0 to ", max_design_snr, " dB, not ", mode.design_snr);
+    if (mode.name == "hybrid")
+        return {adaptive, 0, mode.design_snr};
     if (mode.name != "quantized")
-        core::refuse("mode must be 'analog' or 'quantized', not '", mode.name, "'");
+        core::refuse("mode must be 'adaptive', 'hybrid', 'analog' or 'quantized', not '", mode.name,
+                     "'");
     if (mode.modulation != "qpsk" && mode.modulation != "16qam")
         core::refuse("modulation must be 'qpsk' or '16qam', not '", mode.modulation, "'");
     const frame_mode made{mode.modulation == "qpsk" ? qpsk : qam16, mode.bits};

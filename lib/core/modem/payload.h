@@ -12,7 +12,7 @@ namespace gr::dftcodes::modem {
 inline constexpr int word_length = 128;
 inline constexpr int message_length = 64;
 inline constexpr int max_words = payload_symbols / word_length;
-//! The most real samples in a frame.
+//! The most real values in a frame.
 inline constexpr int max_capacity = 2 * message_length * max_words;
 
 //! Complex because a burst hits I and Q together; spread because it smears over neighbours.
@@ -20,19 +20,22 @@ DFTCODES_API const code::sptr& link_code();
 
 struct DFTCODES_API frame_mode {
     //! As a header numbers them. For the quantized kinds, that is the bits of a rail too.
-    enum kind_number { analog, qpsk, qam16, kinds };
+    //! Adaptive frames, which the hybrid mode sends too, have a header of their own.
+    enum kind_number { analog, qpsk, qam16, numbered_kinds, adaptive = numbered_kinds };
 
     int kind = analog;
-    int bits = 0; //!< of the quantizer
+    int bits = 0;                       //!< of the quantizer
+    std::optional<double> design_snr{}; //!< only a transmitter knows it, so it is not compared
 
     //! \throws std::invalid_argument with what to change
     static frame_mode chosen(const link_mode& mode);
 
     bool is_valid() const;
+    bool is_adaptive() const { return kind == adaptive; }
     float quantizer_noise() const;
     int symbols_per_code_sample() const { return bits ? bits / kind : 1; }
     int words() const { return max_words / symbols_per_code_sample(); }
-    //! Real samples in a frame.
+    //! Real values in a frame.
     int capacity() const { return 2 * message_length * words(); }
     source::message_shape message_shape() const
     {

@@ -80,15 +80,17 @@ void receive_chain::admit(const demodulated_frame& frame)
 
 void receive_chain::start_stream(const header& first)
 {
-    const int64_t missed = int64_t(first.counter - d_now.frames_to_fill) * first.mode.capacity();
+    const int64_t missed = d_source.start(first);
+    if (d_uncorrected)
+        d_uncorrected_source.start(first);
     const long channels = first.stream.channels;
     if (!d_now.stream)
-        d_reception.joined_late = missed > 0;
+        d_reception.joined_late = first.counter > 0;
     if (!(d_now.stream == first.stream) && d_reception.formats.size() < max_formats)
         d_reception.formats.emplace_back(d_reception.samples, first.stream);
     d_now.stream = first.stream;
     d_now.stream_start = d_reception.samples;
-    d_now.to_skip = int((channels - missed % channels) % channels);
+    d_now.to_skip = int(missed < 0 ? -missed : (channels - missed % channels) % channels);
     d_now.starts_stream = false;
 }
 
@@ -115,17 +117,21 @@ std::optional<delivery> receive_chain::note_absence()
 delivery receive_chain::decode_frame()
 {
     const demodulated_frame& frame = d_finder.heard().frame();
-    delivery piece{delivery::frame, frame.header.count, d_decoder.samples(), zeros.data()};
-    piece.reliable = d_decoder.decode(frame);
+    bool is_reliable = d_decoder.decode(frame);
     for (int pass = 1; pass < max_passes && d_decoder.gives_pilots(frame) &&
                        d_finder.heard().refine(d_decoder.payload());
          ++pass)
-        piece.reliable = d_decoder.decode(frame);
+        is_reliable = d_decoder.decode(frame);
+    delivery piece{delivery::frame, frame.header.samples(), d_source.samples(), d_source.samples()};
+    piece.reliable =
+        d_source.decode(frame.header, d_decoder.message(), frame.is_guessed, is_reliable);
     piece.errors = d_decoder.errors();
     piece.heard = &frame;
     if (d_uncorrected) {
-        piece.uncorrected_reliable = d_uncorrected->decode(frame);
-        piece.uncorrected = d_uncorrected->samples();
+        is_reliable = d_uncorrected->decode(frame);
+        piece.uncorrected_reliable = d_uncorrected_source.decode(
+            frame.header, d_uncorrected->message(), frame.is_guessed, is_reliable);
+        piece.uncorrected = d_uncorrected_source.samples();
         d_reception.doubtful_uncorrected_frames += !piece.uncorrected_reliable;
     }
     ++d_reception.frames;
@@ -134,6 +140,15 @@ delivery receive_chain::decode_frame()
     d_reception.ended = frame.header.is_last();
     d_now.frame_waits = false;
     return piece;
+}
+
+delivery receive_chain::fill_frame(const header& lost)
+{
+    d_source.fill(lost);
+    if (d_uncorrected)
+        d_uncorrected_source.fill(lost);
+    return {delivery::silence, lost.samples(), d_source.samples(),
+            (d_uncorrected ? d_uncorrected_source : d_source).samples()};
 }
 
 delivery receive_chain::counted(delivery piece)
@@ -166,11 +181,10 @@ std::optional<delivery> receive_chain::next()
     if (d_now.starts_stream && missing_channels() > 0)
         return counted(silence_of(missing_channels()));
     if (d_now.starts_stream)
-        start_stream(heard);
+        start_stream(heard.after(-int(d_now.frames_to_fill)));
     if (d_now.frames_to_fill == 0)
         return counted(decode_frame());
-    --d_now.frames_to_fill;
-    return counted(silence_of(heard.mode.capacity()));
+    return counted(fill_frame(heard.after(-int(d_now.frames_to_fill--))));
 }
 
 } // namespace gr::dftcodes::modem

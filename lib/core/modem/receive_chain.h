@@ -2,6 +2,7 @@
 
 #include "frame_decoder.h"
 #include "frame_finder.h"
+#include "source_decoder.h"
 #include "timeline.h"
 
 namespace gr::dftcodes::modem {
@@ -10,7 +11,7 @@ namespace gr::dftcodes::modem {
 struct delivery {
     enum kind_name {
         frame,
-        silence, //!< for a lost frame, or to complete the channels
+        silence, //!< for a lost frame, but for its overlap, or to complete the channels
         status   //!< no samples: time has passed without a frame
     };
 
@@ -24,8 +25,8 @@ struct delivery {
     const sample* errors = nullptr;
 };
 
-//! IQ in, samples out: tuner, synchronizer, timeline, decoders. It allocates only to tell of a
-//! newer format.
+//! IQ in, samples out: tuner, synchronizer, timeline, decoders. It allocates only when an adaptive
+//! stream starts, and to tell of a newer format.
 class DFTCODES_API receive_chain
 {
 public:
@@ -50,6 +51,7 @@ private:
     void start_stream(const header& first);
     std::optional<delivery> note_absence();
     delivery decode_frame();
+    delivery fill_frame(const header& lost);
     delivery counted(delivery piece);
     int missing_channels() const;
 
@@ -58,6 +60,7 @@ private:
     timeline d_timeline;
     frame_decoder d_decoder;
     std::optional<frame_decoder> d_uncorrected;
+    source_decoder d_source, d_uncorrected_source;
     dftcodes::reception d_reception;
 
     struct progress {

@@ -20,14 +20,6 @@ constexpr double clock_noise = 0.2;
 // No radio's clock is further off, and no frame could be read if it were.
 constexpr double max_clock_error = 2e-3;
 
-//! What the frame so many after `known` should say.
-header expected_after(header known, int frames)
-{
-    known.counter = (known.counter + frames) % counter_period;
-    known.count = known.mode.capacity();
-    return known;
-}
-
 } // namespace
 
 synchronizer::synchronizer(int oversampling, double reach)
@@ -98,7 +90,7 @@ bool synchronizer::look_back()
         // One weak frame knows its clock worse than any radio keeps it.
         place.clock = 1 + (place.clock - 1) / (1 + d_frame.noise / clock_noise);
         place = place.after(-step);
-        const header expected = expected_after(d_backlog.back().header, -step);
+        const header expected = d_backlog.back().header.after(-step);
         if (place.start <= earliest)
             break;
         if (demodulate(place, demodulator::carrier::tracked, &expected)) {
@@ -147,7 +139,7 @@ synchronizer::event synchronizer::next()
     while (true) {
         if (!d_backlog.empty()) {
             const known_frame known = d_backlog.back();
-            const header expected = expected_after(known.header, 0);
+            const header expected = known.header.after(0);
             d_backlog.pop_back();
             if (demodulate(known.place, carrier::tracked, &expected))
                 return follow();
@@ -163,7 +155,7 @@ synchronizer::event synchronizer::next()
                                       : double(d_search_from + acquisition::window_symbols);
 
         if (due_end <= std::min(candidate_end, search_end) && reaches(due.start, due_end)) {
-            const header expected = expected_after(d_latest_header, d_misses + 1);
+            const header expected = d_latest_header.after(d_misses + 1);
             return demodulate(due, carrier::tracked, &expected) ? follow() : miss();
         }
         if (search_end <= candidate_end && search_end < HUGE_VAL &&

@@ -5,7 +5,7 @@ namespace {
 
 // A radio that overflows drops samples unseen, so a counter may run ahead of the time that passed.
 // This many frames of that are believed at once, and one more is earned with each frame received:
-// a header alone can then never ask for a huge output.
+// a header alone can then never ask for a huge output. An adaptive frame counts by its size.
 constexpr int64_t max_unseen_frames = 500;
 // The correlation of two fingerprints. Unrelated frames pass it once in 100,000; one of which half
 // was replaced, as by the join of repeated samples, still does.
@@ -59,9 +59,10 @@ std::optional<timeline::placement> timeline::place(const demodulated_frame& fram
         if (is_repeat(frame, passed))
             return {};
         const uint32_t lost = (heard.counter - d_latest->counter - 1) % counter_period;
-        const int64_t unseen = std::max<int64_t>(0, lost - std::llround(passed));
+        const int64_t weight = std::max(1, heard.after(0).samples() / max_capacity);
+        const int64_t unseen = weight * std::max<int64_t>(0, lost - std::llround(passed));
         if (unseen <= d_credit) {
-            d_credit = std::min(d_credit - unseen + 1, max_unseen_frames);
+            d_credit = std::min(d_credit - unseen + weight, max_unseen_frames);
             return accept(frame, {lost, false});
         }
     }

@@ -21,29 +21,38 @@ const transmitter_options& checked(const transmitter_options& options)
 } // namespace
 
 transmit_chain::transmit_chain(const transmitter_options& options)
-    : d_header{checked(options).stream}, d_wanted_mode(frame_mode::chosen(options.mode)),
+    : d_source(checked(options).stream, options.tuning.symbol_rate),
+      d_wanted_mode(checked_mode(options.mode)),
       d_padding(std::llround(options.padding * options.tuning.symbol_rate)),
       d_modulator(options.tuning)
 {
     link_code();
 }
 
+frame_mode transmit_chain::checked_mode(const link_mode& mode) const
+{
+    const frame_mode chosen = frame_mode::chosen(mode);
+    d_source.check(chosen);
+    return chosen;
+}
+
 void transmit_chain::restart()
 {
     d_modulator.restart();
-    d_open = d_frame_waits = false;
-    d_lead_in = d_tail = d_taken = d_held = 0;
+    d_source.start({});
+    d_open = false;
+    d_lead_in = d_tail = 0;
 }
 
 bool transmit_chain::has_output() const
 {
-    return d_frame_waits || d_tail > 0 || !d_modulator.is_empty();
+    return d_source.frame_is_due() || d_tail > 0 || !d_modulator.is_empty();
 }
 
-int transmit_chain::missing_channels() const
+// A receiver takes another mode for another stream, which starts with its first channel.
+bool transmit_chain::may_change_mode() const
 {
-    const long channels = d_header.stream.channels;
-    return int((channels - d_taken % channels) % channels);
+    return !(d_source.mode() == d_wanted_mode) && missing_channels() == 0;
 }
 
 void transmit_chain::open()
@@ -52,11 +61,10 @@ void transmit_chain::open()
         d_modulator.restart();
         d_lead_in = d_padding;
     }
-    // A receiver takes another mode for another stream, which starts with its first channel.
-    if (!d_open || (!(d_header.mode == d_wanted_mode) && d_held == 0 && missing_channels() == 0)) {
-        d_header.mode = d_wanted_mode;
-        d_header.counter = d_taken = 0;
-    }
+    if (!d_open || d_source.has_ended() ||
+        (may_change_mode() && !d_source.mode().is_adaptive() && d_source.is_empty()))
+        d_source.start(d_wanted_mode);
+    d_source.set_design_snr(d_wanted_mode.design_snr);
     d_open = true;
 }
 
@@ -65,42 +73,32 @@ int transmit_chain::push(const float* samples, int count)
     if (count == 0 || has_output())
         return 0;
     open();
-    const int taken = std::min(count, d_header.mode.capacity() - d_held);
-    if (samples)
-        std::copy_n(samples, taken, &d_samples[d_held]);
-    else
-        std::fill_n(&d_samples[d_held], taken, 0);
-    d_held += taken;
-    d_taken += taken;
-    if (d_held == d_header.mode.capacity())
-        build_frame();
+    const int taken = d_source.push(samples, count);
+    // An adaptive stream has its overlap yet to send.
+    if (may_change_mode() && d_source.mode().is_adaptive() && d_source.frame_is_due())
+        d_source.end();
     return taken;
 }
 
 void transmit_chain::close()
 {
-    if (!d_open)
+    if (!d_open || d_source.has_ended())
         open();
-    build_frame();
+    d_source.end();
     d_tail = d_padding + tail_symbols + d_modulator.lag();
     d_open = false;
-    d_taken = 0;
 }
 
-void transmit_chain::build_frame()
+void transmit_chain::send_frame()
 {
-    const frame_mode& mode = d_header.mode;
     sample message[max_words * message_length], words[payload_symbols];
-    sample payload[payload_symbols], coded_header[header_symbols];
-    d_header.count = d_held;
-    d_header.gain = source::encode_plain(d_samples.data(), d_held, mode.message_shape(), message);
-    link_code()->encode(message, mode.words(), words);
-    mode.to_symbols(words, payload);
-    d_header_code.encode(d_header.pack(), coded_header);
-    assemble(coded_header, payload, d_frame.data());
-    d_header.counter = (d_header.counter + 1) % counter_period;
-    d_held = 0;
-    d_frame_waits = true;
+    sample payload[payload_symbols], coded_header[header_symbols], frame[frame_symbols];
+    const header said = d_source.encode(message);
+    link_code()->encode(message, said.mode.words(), words);
+    said.mode.to_symbols(words, payload);
+    d_header_code.encode(said.pack(), coded_header);
+    assemble(coded_header, payload, frame);
+    d_modulator.push(frame, frame_symbols);
 }
 
 int transmit_chain::pull(sample* out, int most)
@@ -116,9 +114,8 @@ int transmit_chain::pull(sample* out, int most)
             given += d_modulator.pull(out + given, most - given);
         } else if (d_lead_in > 0) {
             push_silence(d_lead_in);
-        } else if (d_frame_waits) {
-            d_modulator.push(d_frame.data(), frame_symbols);
-            d_frame_waits = false;
+        } else if (d_source.frame_is_due()) {
+            send_frame();
         } else {
             push_silence(d_tail);
         }

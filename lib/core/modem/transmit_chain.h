@@ -2,10 +2,12 @@
 
 #include "header_code.h"
 #include "modulator.h"
+#include "source_encoder.h"
 
 namespace gr::dftcodes::modem {
 
-//! Samples in, IQ out: source coder, channel code, frame, pulse. Only its constructor allocates.
+//! Samples in, IQ out: source coder, channel code, frame, pulse. It allocates only when it is made,
+//! and for its first adaptive frame.
 class DFTCODES_API transmit_chain
 {
 public:
@@ -14,6 +16,8 @@ public:
 
     void restart();
     void set_offset(double hertz) { d_modulator.set_offset(hertz); }
+    //! \throws std::invalid_argument with what to change. Any thread may call it.
+    frame_mode checked_mode(const link_mode& mode) const;
     void set_mode(const frame_mode& mode) { d_wanted_mode = mode; }
 
     //! Returns how many samples it took: none while there is output to pull. Null is silence.
@@ -27,28 +31,23 @@ public:
     //! Whether a transmission has begun that has not been closed.
     bool is_open() const { return d_open; }
     //! How many samples complete the set of one for each channel.
-    int missing_channels() const;
+    int missing_channels() const { return d_open ? d_source.missing_channels() : 0; }
 
 private:
     void open();
-    void build_frame();
+    bool may_change_mode() const;
+    void send_frame();
 
-    header d_header;
+    source_encoder d_source;
     frame_mode d_wanted_mode;
     int64_t d_padding; //!< in symbols
     header_code d_header_code;
     modulator d_modulator;
 
     bool d_open = false;
-    uint64_t d_taken = 0; //!< since the counter was 0
-    std::array<float, max_capacity> d_samples;
-    int d_held = 0;
-
-    // What goes out next, in this order.
+    // Symbols of silence, before and after the frames that are due.
     int64_t d_lead_in = 0;
-    bool d_frame_waits = false;
     int64_t d_tail = 0;
-    per_symbol<sample> d_frame;
 };
 
 } // namespace gr::dftcodes::modem

@@ -1,5 +1,7 @@
 #include "bindings.h"
 
+#include "core/modem/source_encoder.h"
+
 #include <gnuradio/dftcodes/link.h>
 
 using namespace gr::dftcodes;
@@ -12,7 +14,17 @@ void bind_link(py::module_& module)
         .def_readonly("sample_rate", &stream_format::sample_rate)
         .def_readonly("channels", &stream_format::channels)
         .def_readonly("encoding", &stream_format::encoding);
-    py::class_<link_mode>(module, "LinkMode").def(py::init<text, text, int>());
+    py::class_<link_mode>(module, "LinkMode")
+        .def(py::init<text, text, int, double>(), "name"_a, "modulation"_a, "bits"_a,
+             "design_snr"_a = link_mode().design_snr);
+    module.attr("DEFAULT_DESIGN_SNR") = link_mode().design_snr;
+    module.def("frames_for", [](const stream_format& stream, const link_mode& mode,
+                                double symbol_rate, int64_t samples) {
+        const modem::source_encoder encoder(stream, symbol_rate);
+        const modem::frame_mode chosen = modem::frame_mode::chosen(mode);
+        encoder.check(chosen);
+        return encoder.frames_for(chosen, samples);
+    });
     py::class_<link_tuning>(module, "LinkTuning")
         .def(py::init<double, std::optional<double>, double>())
         .def("rate", &link_tuning::rate)

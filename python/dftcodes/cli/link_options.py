@@ -6,7 +6,8 @@ from typing import Any
 
 from gnuradio import eng_notation
 
-from .._modem import MODULATIONS, QUANTIZER_BITS
+from .._modem import MODES, MODULATIONS, QUANTIZER_BITS
+from .._native import DEFAULT_DESIGN_SNR
 from ..files.iq import DATATYPES
 from ..link.settings import LinkSettings, SourceSettings
 from ..radio.devices import RadioSettings
@@ -45,7 +46,18 @@ def add_sound_card(parser: argparse.ArgumentParser, verb: str) -> None:
 
 def add_mode(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what the symbols carry")
-    group.add_argument("--mode", choices=["analog", "quantized"], default="analog")
+    group.add_argument(
+        "--mode",
+        choices=MODES,
+        default="analog",
+        help="adaptive sounds best, and fits any source to the link (default analog)",
+    )
+    group.add_argument(
+        "--design-snr",
+        type=float,
+        metavar="DB",
+        help=f"if hybrid: the least Es/N0 that you expect (default {DEFAULT_DESIGN_SNR:g})",
+    )
     group.add_argument("--modulation", choices=MODULATIONS, help="if quantized (default 16qam)")
     group.add_argument("--bits", type=int, choices=QUANTIZER_BITS, help="if quantized (default 8)")
 
@@ -97,9 +109,13 @@ def source_settings(options: argparse.Namespace, path: Path | None) -> SourceSet
 
 
 def link_settings(options: argparse.Namespace) -> LinkSettings:
-    link = LinkSettings(options.symbol_rate, **given(options, ["mode", "modulation", "bits"]))
+    link = LinkSettings(
+        options.symbol_rate, **given(options, ["mode", "modulation", "bits", "design_snr"])
+    )
     if link.mode != "quantized":
         refuse_unused(options, ["modulation", "bits"], "--mode quantized")
+    if link.mode != "hybrid":
+        refuse_unused(options, ["design_snr"], "--mode hybrid")
     return link
 
 

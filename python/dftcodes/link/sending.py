@@ -95,7 +95,7 @@ def send(
 
     faults = faults_of(sender)
     if reader and whole and not any(fault.stopped for fault in faults):
-        frames = link.frames_for(reader.length)
+        frames = link.frames_for(stream, reader.length)
         return Sent(whole, tuning, written, frames, reader.warning, faults)
     return Sent(whole, tuning, written, faults=faults)
 
@@ -104,5 +104,6 @@ def _check_keeps_pace(stream: StreamFormat, link: LinkSettings) -> None:
     needed = link.symbol_rate_for(stream)
     if not math.isclose(needed, link.symbol_rate(), rel_tol=1e-6):
         raise ValueError(
-            f"to keep pace with this sound card, give both ends --symbol-rate {needed:.8g}"
+            "to keep pace with this sound card, give --mode adaptive, "
+            f"or give both ends --symbol-rate {needed:.8g}"
         )

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._modem import FRAME_SYMBOLS, frame_capacity
+from .._modem import ADAPTIVE_MODES, FRAME_SYMBOLS, link_mode
+from .._native import DEFAULT_DESIGN_SNR, LinkMode, NativeFormat, frames_for, modem
 from ..files.stream_format import StreamFormat
 from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
 from .transmitter import transmitter
@@ -36,19 +37,22 @@ class LinkSettings:
     mode: str = "analog"
     modulation: str = "16qam"
     bits: int = 8
+    design_snr: float = DEFAULT_DESIGN_SNR
 
     def symbol_rate(self, recorded: float | None = None) -> float:
         """The one given, else the one that a recording says, else the default."""
         rate = recorded if self.given_symbol_rate is None else self.given_symbol_rate
         return DEFAULT_SYMBOL_RATE if rate is None else rate
 
-    def frames_for(self, samples: int) -> int:
-        """The last frame is never full, which is how it marks the end."""
-        return samples // self._capacity + 1
+    def frames_for(self, stream: StreamFormat, samples: int) -> int:
+        return frames_for(NativeFormat(**vars(stream)), self._mode, self.symbol_rate(), samples)
 
     def symbol_rate_for(self, stream: StreamFormat) -> float:
-        """The one that carries `stream` in real time."""
-        return stream.sample_rate * stream.channels * FRAME_SYMBOLS / self._capacity
+        """One that carries `stream` in real time."""
+        if self.mode in ADAPTIVE_MODES:
+            return self.symbol_rate()
+        capacity = modem.FrameMode(self._mode).capacity
+        return stream.sample_rate * stream.channels * FRAME_SYMBOLS / capacity
 
     def make_transmitter(self, stream: StreamFormat, tuning: Tuning, on_air: bool) -> transmitter:
         return transmitter(
@@ -58,6 +62,7 @@ class LinkSettings:
             mode=self.mode,
             modulation=self.modulation,
             bits=self.bits,
+            design_snr=self.design_snr,
             symbol_rate=tuning.symbol_rate,
             radio_rate=tuning.radio_rate,
             offset=tuning.offset,
@@ -65,5 +70,5 @@ class LinkSettings:
         )
 
     @property
-    def _capacity(self) -> int:
-        return frame_capacity(self.mode, self.modulation, self.bits)
+    def _mode(self) -> LinkMode:
+        return link_mode(self.mode, self.modulation, self.bits, self.design_snr)

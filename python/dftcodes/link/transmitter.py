@@ -1,6 +1,6 @@
 from .._arrays import whole_number
 from .._modem import link_mode
-from .._native import LinkTuning, NativeFormat, TransmitterBlock
+from .._native import DEFAULT_DESIGN_SNR, LinkTuning, NativeFormat, TransmitterBlock
 from ..files.stream_format import StreamFormat
 from ..radio.tuning import DEFAULT_SYMBOL_RATE
 
@@ -8,10 +8,11 @@ from ..radio.tuning import DEFAULT_SYMBOL_RATE
 class transmitter(TransmitterBlock):
     """Turns a stream of floats into IQ samples for a radio, with an RMS of 0.25.
 
-    sample_rate, channels, encoding: describe the stream to the receiver; they change nothing else.
-        Channels are interleaved.
-    mode: "analog" sends code samples as amplitudes. "quantized" sends `bits` (2, 4 or 8) of each
-        part as `modulation` ("qpsk" or "16qam").
+    sample_rate, channels, encoding: describe the stream to the receiver. Channels are interleaved.
+    mode: "adaptive" fits the stream to the link in real time, and spends power where it counts.
+        "hybrid" adds digits, which gain more from an Es/N0 of `design_snr` dB up, and lose below.
+        "analog" sends code samples as amplitudes. "quantized" sends `bits` (2, 4 or 8) of each
+        part as `modulation` ("qpsk" or "16qam"). These two send every sample, at their own pace.
     radio_rate: the output's rate; 4 * symbol_rate if None.
     offset: moves the signal up by this many Hz, away from a radio's DC spike.
     padding: seconds of silence before and after, as a radio can drop both ends of a stream.
@@ -33,18 +34,25 @@ class transmitter(TransmitterBlock):
         offset: float = 0.0,
         padding: float = 0.0,
         length_tag: str = "packet_len",
+        design_snr: float = DEFAULT_DESIGN_SNR,
     ) -> None:
         stream = StreamFormat(
             whole_number("sample_rate", sample_rate), whole_number("channels", channels), encoding
         )
         super().__init__(
             NativeFormat(**vars(stream)),
-            link_mode(mode, modulation, bits),
+            link_mode(mode, modulation, bits, design_snr),
             LinkTuning(symbol_rate, radio_rate, offset),
             padding,
             length_tag,
         )
 
-    def set_mode(self, mode: str, modulation: str = "16qam", bits: int = 8) -> None:
+    def set_mode(
+        self,
+        mode: str,
+        modulation: str = "16qam",
+        bits: int = 8,
+        design_snr: float = DEFAULT_DESIGN_SNR,
+    ) -> None:
         """Takes effect between two frames, so no sample is lost."""
-        self._set_mode(link_mode(mode, modulation, bits))
+        self._set_mode(link_mode(mode, modulation, bits, design_snr))

@@ -1,0 +1,107 @@
+#include "adaptive.h"
+
+#include "core/numeric/scalar.h"
+
+namespace gr::dftcodes::source {
+namespace {
+
+// Over the energy that the header gives, which is rounded by up to 19%. No frame comes out louder.
+constexpr double max_energy = 1.3;
+// With more error than this, values that passed the checksum did so by chance.
+constexpr double max_error = 0.7;
+
+//! The posterior mean of a multiple of `step` that has unit variance.
+double digit_mean(double value, double step, double noise)
+{
+    if (noise > step * step)
+        return value / (1 + noise);
+    const double nearest = step * std::nearbyint(value / step);
+    const int reach = 1 + int(3 * std::sqrt(noise) / step);
+    const auto misfit = [&](double digit) {
+        return core::energy(value - digit) / noise + digit * digit;
+    };
+    double total = 0, sum = 0;
+    for (int i = -reach; i <= reach; ++i) {
+        const double digit = nearest + i * step;
+        const double weight =
+            std::exp(std::clamp((misfit(nearest) - misfit(digit)) / 2, -60.0, 60.0));
+        total += weight;
+        sum += weight * digit;
+    }
+    return sum / total;
+}
+
+} // namespace
+
+adaptive_decoder::adaptive_decoder(const geometry& shape, const message_shape& message)
+    : d_message(message), d_mdct(shape), d_frame(shape), d_grid(shape)
+{
+}
+
+bool adaptive_decoder::read_adapted(int shape, double deviation)
+{
+    side_bits bits;
+    if (!d_side_code.decode(d_values.data(), shape, bits) ||
+        !d_side.read(d_grid, d_frame.lanes(), bits))
+        return false;
+
+    // Now known, the side values show the error of all. The channel decoder has shrunk them by it.
+    const int side_values = side_code::values_for(shape);
+    value_array sent;
+    d_side_code.encode(bits, shape, sent.data());
+    double error = 1e-12;
+    for (int i = 0; i < side_values; ++i)
+        error += core::energy(d_values[i] - sent[i]) / side_values;
+    if (error > max_error)
+        return false;
+    const double unshrink = 1 / (1 - error), noise = error * unshrink;
+
+    d_allocation.make(d_side, d_grid, d_frame, side_values);
+    const double step = d_allocation.digit_step, *next = &d_values[side_values];
+    for (const share& each : d_allocation.shares) {
+        const double signal = core::energy(each.gain * each.rest_deviation);
+        const double weight = unshrink * signal / ((signal + noise) * each.gain);
+        d_grid.for_each(d_frame, each.part, each.kept, [&](double& value) {
+            double size = each.deviation;
+            for (int digit = 0; digit < each.digits; ++digit, size *= step / std::sqrt(12))
+                value += size * digit_mean(unshrink * *next++, step, noise);
+            value = deviation * (value + weight * *next++);
+        });
+    }
+    rotate(d_frame, d_side.angles, true);
+    return true;
+}
+
+bool adaptive_decoder::read_coefficients(frame_summary summary, bool is_guessed)
+{
+    const double deviation = std::sqrt(summary.energy() / d_frame.size());
+    if (summary.shape > 0 && read_adapted(summary.shape, deviation))
+        return true;
+    for (int shape = 1; is_guessed && shape < int(side_sizes.size()); ++shape)
+        if (read_adapted(shape, deviation))
+            return true;
+    if (summary.shape > 0)
+        return false;
+    const double scale = std::sqrt(summary.energy() / frame_values), *next = d_values.data();
+    d_grid.for_each(d_frame, {}, frame_values, [&](double& value) { value = scale * *next++; });
+    return true;
+}
+
+bool adaptive_decoder::decode(const std::complex<float>* message, frame_summary summary,
+                              bool is_guessed, uint32_t frame, float* samples)
+{
+    d_frame.start(frame);
+    bool is_whole = message;
+    if (message && summary.gain > 0 && d_frame.size() > 0) {
+        despread(message, d_message, d_values);
+        is_whole = read_coefficients(summary, is_guessed);
+        std::vector<double>& values = d_frame.values();
+        const double excess = core::energy(values.data(), int(values.size())) / summary.energy();
+        for (size_t i = 0; excess > max_energy && i < values.size(); ++i)
+            values[i] /= std::sqrt(excess);
+    }
+    d_mdct.synthesise(d_frame, samples);
+    return is_whole;
+}
+
+} // namespace gr::dftcodes::source

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "core/numeric/convolutional_code.h"
+#include "side_information.h"
+
+namespace gr::dftcodes::source {
+
+//! Turns side information into values of 1 and -1 that outlast the signal: a checksum, and the
+//! header's convolutional code. A `shape` is an index of `side_sizes`.
+class side_code
+{
+public:
+    side_code();
+
+    static int values_for(int shape);
+    //! The first that holds so many bits.
+    static int shape_for(int bits);
+
+    void encode(const side_bits& bits, int shape, double* values);
+    //! False if the checksum is wrong.
+    bool decode(const double* values, int shape, side_bits& bits);
+
+private:
+    std::vector<core::convolutional_code> d_codes;
+};
+
+} // namespace gr::dftcodes::source

@@ -1,0 +1,42 @@
+// What a receiver must know to read an adapted frame. docs/frame-format.md gives the bits.
+#pragma once
+
+#include "lane_rotation.h"
+#include "tiling.h"
+
+#include <boost/container/static_vector.hpp>
+
+#include <optional>
+
+namespace gr::dftcodes::source {
+
+//! The sizes of side information that a header can name, in bits. A plain frame has none.
+inline constexpr std::array<int, 8> side_sizes = {0, 30, 44, 60, 80, 106, 140, 190};
+inline constexpr int max_tiles = 64;
+inline constexpr int lowest_level = -16, highest_level = 15;
+inline constexpr int lowest_trim = -16, highest_trim = 15;
+
+using side_bits = boost::container::static_vector<uint8_t, side_sizes.back()>;
+
+//! The hybrid mode's digits.
+struct digit_rule {
+    static constexpr int max_gain = 127;
+
+    int gain; //!< by how much a digit lowers a variance, in twelfths of a level
+    int line; //!< the level from which what is left of a coefficient gets one more
+};
+
+struct side_information {
+    std::optional<digit_rule> digits;
+    lane_angles angles{};
+    int trim = 0; //!< of the analog values' size, in sixteenths of an octave
+    //! In the order in which halving reaches them, the lower half first.
+    boost::container::static_vector<tile, max_tiles> tiles;
+
+    //! False if it does not fit the largest size.
+    bool write(const tiling& grid, int lanes, side_bits& out) const;
+    //! False if the bits make no sense.
+    bool read(const tiling& grid, int lanes, const side_bits& in);
+};
+
+} // namespace gr::dftcodes::source
