@@ -21,7 +21,7 @@ def examples(page, language):
 
 
 def commands(page):
-    lines = "".join(examples(page, "sh")).splitlines()
+    lines = "".join(examples(page, "sh")).replace("\\\n", "").splitlines()
     return [shlex.split(line)[1:] for line in lines if line.startswith("dftcodes ")]
 
 
