@@ -3,7 +3,6 @@
 #include "core/numeric/quantile.h"
 
 #include <gnuradio/filter/firdes.h>
-#include <volk/volk.h>
 
 #include <numeric>
 
@@ -30,7 +29,8 @@ std::vector<float> high_pass(int oversampling)
 } // namespace
 
 burst_detector::burst_detector(const matched_filter& filter)
-    : d_beside(high_pass(filter.oversampling()), 1), d_powers(filter.capacity())
+    : d_beside(high_pass(filter.oversampling()), 1), d_outside(filter.capacity()),
+      d_powers(filter.capacity())
 {
     // Scaled for white bursts: the matched filter passes 1 / oversampling of their power.
     const int oversampling = filter.oversampling();
@@ -39,6 +39,25 @@ burst_detector::burst_detector(const matched_filter& filter)
     const float passed = std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.f);
     for (int lag = -pulse_reach * oversampling; lag < pulse_reach * oversampling; ++lag)
         d_weights.push_back(power(pulse[pulse.size() / 2 + lag] / oversampling) / passed);
+}
+
+void burst_detector::measure_beside(const matched_filter& filter, per_symbol<float>& out)
+{
+    const int reach = int(d_weights.size()) / 2, step = filter.oversampling() / pulse_oversampling;
+    const auto start_of = [&](int symbol) { return int(filter.position_of(symbol) + 0.5) - reach; };
+    const int first = start_of(0);
+    const int count = (start_of(frame_symbols - 1) + 2 * reach - first + step - 1) / step;
+    d_beside.read(filter.mixed(), count, [=](int i) { return first + i * step; }, d_outside.data());
+    for (int held = 0; held < step; ++held)
+        for (int i = 0; i < count; ++i)
+            d_powers[first + i * step + held] = power(d_outside[i]);
+
+    per_symbol<core::simd::factors> pairs;
+    for (int symbol = 0; symbol < frame_symbols; ++symbol)
+        pairs[symbol] = {&d_powers[start_of(symbol)], d_weights.data()};
+    core::simd::dot_products(pairs.data(), frame_symbols, 2 * reach, d_outside.data());
+    for (int symbol = 0; symbol < frame_symbols; ++symbol)
+        out[symbol] = d_outside[symbol].real() + d_outside[symbol].imag();
 }
 
 bool burst_detector::measure(const matched_filter& filter, const channel_estimate& channel,
@@ -50,14 +69,7 @@ bool burst_detector::measure(const matched_filter& filter, const channel_estimat
     if (hit < least_hit_share * pilots.size())
         return false;
 
-    const int reach = int(d_weights.size()) / 2, step = filter.oversampling() / pulse_oversampling;
-    const auto centre = [&](int symbol) { return int(filter.position_of(symbol) + 0.5); };
-    for (int t = centre(0) - reach; t < centre(frame_symbols - 1) + reach; t += step)
-        std::fill_n(&d_powers[t], step, power(d_beside.at(filter.mixed(), t)));
-    for (int symbol = 0; symbol < frame_symbols; ++symbol)
-        volk_32f_x2_dot_prod_32f_u(&out[symbol], &d_powers[centre(symbol) - reach],
-                                   d_weights.data(), d_weights.size());
-
+    measure_beside(filter, out);
     float values[known_symbols];
     for (size_t i = 0; i < pilots.size(); ++i)
         values[i] = out[pilots[i].slot];

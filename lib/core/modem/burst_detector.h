@@ -18,8 +18,11 @@ public:
                  per_symbol<float>& out);
 
 private:
+    void measure_beside(const matched_filter& filter, per_symbol<float>& out);
+
     polyphase_filter d_beside;
     std::vector<float> d_weights; //!< of a sample's noise in a symbol
+    std::vector<sample> d_outside;
     std::vector<float> d_powers;
 };
 

@@ -23,6 +23,15 @@ float trust_in(float value, float limit)
     return value <= limit ? 1 : (limit / value) * (limit / value);
 }
 
+//! From as many of the values as there are training symbols, which is enough for a first guess.
+float rough_quantile(const float* values, int count, double share)
+{
+    float some[training_symbols];
+    for (int i = 0; i < training_symbols; ++i)
+        some[i] = values[i * count / training_symbols];
+    return core::quantile(some, training_symbols, share);
+}
+
 } // namespace
 
 channel_estimate::channel_estimate()
@@ -37,7 +46,7 @@ void channel_estimate::start(const std::vector<int>& slots, const sample* sent,
     float powers[known_symbols];
     for (size_t i = 0; i < slots.size(); ++i)
         powers[i] = power(received[slots[i]]);
-    const float limit = outlier_power * core::quantile(powers, int(slots.size()), 0.7);
+    const float limit = outlier_power * rough_quantile(powers, int(slots.size()), 0.7);
     d_pilots.clear();
     for (int slot : slots)
         d_pilots.push_back({slot, sent[slot], trust_in(power(received[slot]), limit)});
@@ -47,11 +56,15 @@ void channel_estimate::start(const std::vector<int>& slots, const sample* sent,
 
 void channel_estimate::refit(const sample* received)
 {
+    d_seen.resize(d_pilots.size());
+    for (size_t i = 0; i < d_pilots.size(); ++i) {
+        d_seen[i].time = d_pilots[i].slot;
+        d_seen[i].gain = received[d_pilots[i].slot] * std::conj(d_pilots[i].sent);
+    }
     float chosen_at = HUGE_VALF;
     for (int fit = 0; fit < max_fits; ++fit) {
-        d_seen.clear();
-        for (const pilot& each : d_pilots)
-            d_seen.push_back({each.slot, received[each.slot] * std::conj(each.sent), each.trust});
+        for (size_t i = 0; i < d_pilots.size(); ++i)
+            d_seen[i].weight = d_pilots[i].trust;
         if (fit == 0 || d_noise < chosen_at / model_step) {
             d_smoother.choose_model(d_seen);
             chosen_at = d_noise;
@@ -68,18 +81,19 @@ void channel_estimate::refit(const sample* received)
 void channel_estimate::judge_pilots()
 {
     const int count = int(d_pilots.size());
-    float scaled[known_symbols], sorted[known_symbols];
-    d_signal = 1e-20f;
+    float scaled[known_symbols];
+    float energy = 0;
     for (int i = 0; i < count; ++i) {
         pilot& each = d_pilots[i];
         const float others = std::max(1e-3f, 1 - each.trust * d_estimates[i].variance);
         each.gain = d_estimates[i].gain;
         each.miss = power(d_seen[i].gain - each.gain) / (others * others);
-        sorted[i] = scaled[i] = each.miss / (1 + d_estimates[i].variance / others);
-        d_signal += power(each.gain) / count;
+        scaled[i] = each.miss / (1 + d_estimates[i].variance / others);
+        energy += power(each.gain);
     }
+    d_signal = energy / count + 1e-20f;
     constexpr double share = 0.4; // under half, as bursts and their tails can hit that many
-    d_noise = core::quantile(sorted, count, share) / float(-std::log(1 - share));
+    d_noise = rough_quantile(scaled, count, share) / float(-std::log(1 - share));
     for (int round = 0; round < 2; ++round) {
         float total = 0;
         int kept = 0;
@@ -112,14 +126,18 @@ void channel_estimate::interpolate(gain_curve& out) const
     for (size_t i = 1; i < d_pilots.size(); ++i) {
         const pilot &from = d_pilots[i - 1], &to = d_pilots[i];
         const int span = to.slot - from.slot;
-        for (int step = 0; step <= span; ++step) {
-            const float share = float(step) / span;
-            out.values[from.slot + step] = from.gain + share * (to.gain - from.gain);
-            out.variances[from.slot + step] = (1 - share) * d_estimates[i - 1].variance +
-                                              share * d_estimates[i].variance +
-                                              walk * step * (1 - share);
+        const float per_step = 1.f / span, first = d_estimates[i - 1].variance;
+        const float re = (to.gain.real() - from.gain.real()) * per_step;
+        const float im = (to.gain.imag() - from.gain.imag()) * per_step;
+        const float rise = (d_estimates[i].variance - first) * per_step + walk;
+        for (int step = 0; step < span; ++step) {
+            out.values[from.slot + step] = {from.gain.real() + step * re,
+                                            from.gain.imag() + step * im};
+            out.variances[from.slot + step] = first + step * (rise - step * (walk * per_step));
         }
     }
+    out.values.back() = d_pilots.back().gain;
+    out.variances.back() = d_estimates[d_pilots.size() - 1].variance;
 }
 
 } // namespace gr::dftcodes::modem

@@ -47,11 +47,13 @@ void decision_feedback::take(const decoded_payload& decoded, const demodulated_f
     for (int i = 0; i < payload_symbols; ++i) {
         if (own[i] == HUGE_VALF)
             continue;
-        const sample symbol = frame.symbols[slots[i]];
-        const float kept = own[i] / (variance + own[i]);
-        d_sent[slots[i]] = symbol - (symbol - decoded.sent[i]) / kept;
-        d_weights[slots[i]] =
-            power(symbol - d_sent[slots[i]]) < unseen_burst * (variance + own[i]) ? kept : 0;
+        const sample& symbol = frame.symbols[slots[i]];
+        const float both = variance + own[i], raised = both / own[i];
+        // By rails: GCC passes complex temporaries through memory here, at thrice the time.
+        const float re = raised * (symbol.real() - decoded.sent[i].real());
+        const float im = raised * (symbol.imag() - decoded.sent[i].imag());
+        d_sent[slots[i]] = {symbol.real() - re, symbol.imag() - im};
+        d_weights[slots[i]] = re * re + im * im < unseen_burst * both ? own[i] / both : 0;
     }
 }
 

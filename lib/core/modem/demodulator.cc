@@ -28,7 +28,6 @@ constexpr float max_variance = 1e3f;
 demodulator::demodulator(int oversampling)
     : d_filter(oversampling), d_burst_detector(d_filter), d_tones(2 * max_tones)
 {
-    d_tone_frequencies.reserve(max_tones);
 }
 
 // The words of a click are tones too, but a real one also lies on the training symbols. False ones
@@ -141,13 +140,22 @@ void demodulator::try_carrier(frame_place& place, double shift)
         noise_at(place);
 }
 
+void demodulator::add_tone(double frequency)
+{
+    per_symbol<sample>&steady = d_tones[2 * d_tone_count], &growing = d_tones[2 * d_tone_count + 1];
+    ++d_tone_count;
+    d_oscillator.generate(frequency, frame_symbols, steady.data());
+    for (int slot = 0; slot < frame_symbols; ++slot)
+        growing[slot] = steady[slot] * (slot * (2.f / frame_symbols) - 1);
+}
+
 void demodulator::list_tones()
 {
-    d_tone_frequencies.clear();
+    d_tone_count = 0;
     for (const tone& each : d_filter.tones())
-        d_tone_frequencies.push_back(d_filter.in_symbols(each.frequency));
-    if (d_tone_frequencies.size() < tone_canceller::max_tones)
-        d_tone_frequencies.push_back(d_filter.in_symbols(0)); // DC, however weak
+        add_tone(d_filter.in_symbols(each.frequency));
+    if (d_tone_count < tone_canceller::max_tones)
+        add_tone(d_filter.in_symbols(0)); // DC, however weak
 }
 
 // All that can leak into a symbol: its neighbours, the mirror images that either radio's mixer
@@ -163,19 +171,14 @@ void demodulator::offer_signals()
         d_equalizer.offer(image);
     d_channel.interpolate(d_gain);
     for (int i = 0; i < frame_symbols; ++i) {
-        const sample gain = d_gain.values[i];
-        d_transmit_image[i] = std::conj(d_received[i]) * (gain * gain) / (power(gain) + 1e-20f);
+        const sample& gain = d_gain.values[i];
+        d_transmit_image[i] =
+            std::conj(d_received[i]) * (gain * gain) * (1 / (power(gain) + 1e-20f));
     }
     d_equalizer.offer(d_transmit_image.data());
 
-    for (size_t i = 0; i < d_tone_frequencies.size(); ++i) {
-        per_symbol<sample>&steady = d_tones[2 * i], &growing = d_tones[2 * i + 1];
-        d_oscillator.generate(d_tone_frequencies[i], frame_symbols, steady.data());
-        for (int slot = 0; slot < frame_symbols; ++slot)
-            growing[slot] = steady[slot] * (2.f * slot / frame_symbols - 1);
-        d_equalizer.offer(steady.data());
-        d_equalizer.offer(growing.data());
-    }
+    for (size_t i = 0; i < 2 * d_tone_count; ++i)
+        d_equalizer.offer(d_tones[i].data());
 }
 
 void demodulator::fit_channel(frame_place& place, demodulated_frame& out)
@@ -229,19 +232,23 @@ void demodulator::write_symbols(demodulated_frame& out)
         out.variances[i] =
             (noise * (1 + misfit + size * d_gain.variances[i]) + d_bursts[i]) * per_gain;
         out.fades[i] = signal * per_gain;
-        out.symbols[i] = out.fades[i] * out.noise < max_variance
-                             ? d_equalized[i] * std::conj(d_gain.values[i]) * per_gain
-                             : NAN;
+        out.symbols[i] = d_equalized[i] * std::conj(d_gain.values[i]) * per_gain;
     }
+    for (int i = 0; i < frame_symbols; ++i)
+        if (!(out.fades[i] * out.noise < max_variance))
+            out.symbols[i] = NAN;
 
     // Where most pilots are wrong, as in a dropout, the symbols between them are too.
     constexpr int neighbours = 3;
     const auto nearest = [&](int i) -> auto& { return pilots[std::clamp(i, 0, count - 1)]; };
+    bool are_wrong[known_symbols];
+    for (int i = 0; i < count; ++i)
+        are_wrong[i] = is_wrong(pilots[i].miss, pilots[i].gain, noise + d_bursts[pilots[i].slot]);
     out.is_clean = !out.is_guessed;
     for (int i = 0; i < count; ++i) {
         int wrong = 0;
         for (int j = i - neighbours; j <= i + neighbours; ++j)
-            wrong += is_wrong(nearest(j).miss, nearest(j).gain, noise + d_bursts[nearest(j).slot]);
+            wrong += are_wrong[std::clamp(j, 0, count - 1)];
         if (wrong > neighbours)
             std::fill(&out.symbols[nearest(i - 1).slot], &out.symbols[nearest(i + 1).slot], NAN);
         out.is_clean &= pilots[i].miss < clean_miss * power(pilots[i].gain);
@@ -277,8 +284,8 @@ bool demodulator::refine(const decoded_payload& decoded, demodulated_frame& fram
 {
     d_feedback.take(decoded, frame, d_sent.data(), d_channel);
     if (const auto tone = d_feedback.find_tone(d_equalized, d_gain);
-        tone && d_tone_frequencies.size() < max_tones) {
-        d_tone_frequencies.push_back(*tone);
+        tone && d_tone_count < max_tones) {
+        add_tone(*tone);
         offer_signals();
         d_taps = d_equalizer.fit(d_channel, d_received);
         d_equalizer.apply(d_received, d_equalized);

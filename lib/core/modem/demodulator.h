@@ -37,6 +37,7 @@ private:
     bool is_wrong(float miss, sample gain, float noise) const;
     bool training_is_there() const;
     void try_carrier(frame_place& place, double shift);
+    void add_tone(double frequency); //!< in cycles a symbol
     void list_tones();
     void offer_signals();
     void fit_channel(frame_place& place, demodulated_frame& out);
@@ -56,8 +57,8 @@ private:
     per_symbol<sample> d_sent, d_equalized, d_transmit_image;
     gain_curve d_gain;
     per_symbol<float> d_bursts;              //!< their variance in each equalized symbol
-    std::vector<double> d_tone_frequencies;  //!< in cycles a symbol
     std::vector<per_symbol<sample>> d_tones; //!< each steady, and growing along the frame
+    size_t d_tone_count = 0;
     int d_taps = 0;
 };
 

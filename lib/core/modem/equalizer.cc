@@ -1,8 +1,8 @@
 #include "equalizer.h"
 
 #include "core/numeric/scalar.h"
-
-#include <volk/volk.h>
+#include "core/numeric/simd/filter.h"
+#include "core/numeric/simd/kernels.h"
 
 namespace gr::dftcodes::modem {
 namespace {
@@ -12,12 +12,45 @@ constexpr double least_explained = 4.5;
 // Of a signal's energy. What others leave of it below this is rounding.
 constexpr double least_independence = 1e-4;
 
+static_assert(core::simd::padded<sample>(training_symbols) == training_symbols &&
+              core::simd::padded<sample>(known_symbols) == known_symbols &&
+              core::simd::padded<sample>(frame_symbols) == frame_symbols);
+
+const float* parts_of(const sample* values) { return reinterpret_cast<const float*>(values); }
+
 } // namespace
 
 equalizer::equalizer() : d_rows((max_signals + 1) * known_symbols), d_factor(max_signals)
 {
     d_signals.reserve(max_signals);
     d_taps.reserve(max_signals);
+}
+
+//! Gives the product of each signal's row with the conjugate of row `with`, or 0 if it has no
+//! energy.
+void equalizer::correlate(int with, int count, const double* energies,
+                          std::complex<double>* out) const
+{
+    alignas(core::simd::max_bytes) sample turned[known_symbols];
+    const sample* row = &d_rows[with * count];
+    for (int i = 0; i < count; ++i)
+        turned[i] = {-row[i].imag(), row[i].real()};
+    core::simd::factors pairs[2 * max_signals];
+    int used = 0;
+    for (size_t j = 0; j < d_signals.size(); ++j)
+        if (energies[j] > 0)
+            for (const sample* rail : {row, std::cbegin(turned)})
+                pairs[used++] = {parts_of(&d_rows[j * count]), parts_of(rail)};
+    sample sums[2 * max_signals];
+    core::simd::dot_products(pairs, used, 2 * count, sums);
+    const sample* next = sums;
+    for (size_t j = 0; j < d_signals.size(); ++j) {
+        out[j] = 0;
+        if (energies[j] > 0) {
+            out[j] = {next[0].real() + next[0].imag(), next[1].real() + next[1].imag()};
+            next += 2;
+        }
+    }
 }
 
 int equalizer::fit(const channel_estimate& channel, const sample* received)
@@ -37,23 +70,27 @@ int equalizer::fit(const channel_estimate& channel, const sample* received)
         const sample* signal = d_signals[j];
         sample* __restrict row = &d_rows[j * count];
         for (int i = 0; i < count; ++i)
-            row[i] = weights[i] * signal[slots[i]];
+            row[i] = signal[slots[i]];
+        for (int i = 0; i < count; ++i)
+            row[i] *= weights[i];
     }
-    const auto product = [&](int conjugated, int plain) {
-        sample sum;
-        volk_32fc_x2_conjugate_dot_prod_32fc(&sum, &d_rows[plain * count],
-                                             &d_rows[conjugated * count], count);
-        return std::complex<double>(sum);
-    };
+    core::simd::factors squares[max_signals + 1];
+    sample sums[max_signals + 1];
+    for (int j = 0; j <= target; ++j)
+        squares[j] = {parts_of(&d_rows[j * count]), parts_of(&d_rows[j * count])};
+    core::simd::dot_products(squares, target + 1, 2 * count, sums);
 
     // What the taps so far leave of each signal's energy, and of its match with the target.
-    double energies[max_signals], floors[max_signals], left = product(target, target).real();
+    double energies[max_signals], floors[max_signals],
+        left = sums[target].real() + sums[target].imag();
     std::complex<double> matches[max_signals];
     for (int j = 0; j < target; ++j) {
-        energies[j] = product(j, j).real();
+        energies[j] = sums[j].real() + sums[j].imag();
         floors[j] = least_independence * energies[j] + 1e-30;
-        matches[j] = product(j, target);
     }
+    correlate(target, count, energies, matches);
+    for (int j = 0; j < target; ++j)
+        matches[j] = std::conj(matches[j]);
     d_taps.clear();
     while (int(d_taps.size()) < target) {
         int best = 0;
@@ -67,9 +104,7 @@ int equalizer::fit(const channel_estimate& channel, const sample* received)
         const double scale = 1 / std::sqrt(energies[best]);
         const auto weight = matches[best] * scale;
         auto& parts = d_factor[d_taps.size()];
-        // Those already taken are not read again.
-        for (int j = 0; j < target; ++j)
-            parts[j] = energies[j] > 0 ? product(best, j) : 0;
+        correlate(best, count, energies, parts.data());
         for (size_t t = 0; t < d_taps.size(); ++t) {
             const auto along = std::conj(d_factor[t][best]);
             for (int j = 0; j < target; ++j)
@@ -103,11 +138,9 @@ float equalizer::weight_power(int signal) const
 void equalizer::apply(const sample* received, per_symbol<sample>& out) const
 {
     std::copy_n(received, frame_symbols, out.begin());
-    for (const tap& each : d_taps) {
-        const sample *signal = d_signals[each.signal], weight(each.weight);
-        for (int i = 0; i < frame_symbols; ++i)
-            out[i] -= weight * signal[i];
-    }
+    for (const tap& each : d_taps)
+        core::simd::add_scaled(d_signals[each.signal], sample(-each.weight), frame_symbols,
+                               out.data());
 }
 
 } // namespace gr::dftcodes::modem

@@ -36,6 +36,8 @@ private:
         std::complex<double> weight;
     };
 
+    void correlate(int with, int count, const double* energies, std::complex<double>* out) const;
+
     std::vector<const sample*> d_signals;
     std::vector<tap> d_taps;
     volk::vector<sample> d_rows; //!< each signal at the pilots, and then what is to be explained

@@ -14,22 +14,6 @@ constexpr double slope_walks[models] = {0,    0,    0,    0,    0,    0,    0,  
 // Nothing is known before the first symbol. Larger values would cost the precision of doubles.
 constexpr double first_gain_variance = 1e8, first_slope_variance = 1e3;
 
-void predict(int model, double dt, double& gg, double& gs, double& ss)
-{
-    const double walk = slope_walks[model] * dt;
-    gg += dt * (2 * gs + dt * (ss + walk * (1.0 / 3)) + gain_walks[model]);
-    gs += dt * (ss + walk * 0.5);
-    ss += walk;
-}
-
-//! `precision` is that of the innovation.
-void correct(double precision, double& gg, double& gs, double& ss)
-{
-    ss -= gs * gs * precision;
-    gs -= gg * gs * precision;
-    gg -= gg * gg * precision;
-}
-
 } // namespace
 
 void gain_smoother::choose_model(const std::vector<observation>& seen)
@@ -50,44 +34,45 @@ double gain_smoother::gain_walk() const { return gain_walks[d_model]; }
 
 void gain_smoother::smooth(const std::vector<observation>& seen, estimate* out)
 {
-    d_steps.clear();
-    step now{0, 0, first_gain_variance, 0, first_slope_variance};
-    for (size_t i = 0; i < seen.size(); ++i) {
-        const double dt = i ? seen[i].time - seen[i - 1].time : 0;
-        predict(d_model, dt, now.gg, now.gs, now.ss);
-        now.gain += dt * now.slope;
-        const double precision = seen[i].weight / (1 + seen[i].weight * now.gg);
-        const auto miss = precision * (std::complex<double>(seen[i].gain) - now.gain);
-        now.gain += now.gg * miss;
-        now.slope += now.gs * miss;
-        correct(precision, now.gg, now.gs, now.ss);
-        d_steps.push_back(now);
+    const int count = int(seen.size());
+    const double gain_walk = gain_walks[d_model], slope_walk = slope_walks[d_model];
+    const auto gap_before = [&](int i) -> double {
+        return i ? seen[i].time - seen[i - 1].time : 0;
+    };
+    std::complex<double> gain, slope;
+    double gg = first_gain_variance, gs = 0, ss = first_slope_variance;
+    for (int i = 0; i < count; ++i) {
+        const double dt = gap_before(i), walk = slope_walk * dt, weight = seen[i].weight;
+        gg = (gg + dt * (dt * walk * (1.0 / 3) + gain_walk)) + (2 * dt * gs + dt * dt * ss);
+        gs = (gs + dt * walk * 0.5) + dt * ss;
+        gain += dt * slope;
+        const double kept = 1 / (1 + weight * gg), precision = weight * kept;
+        const auto miss = precision * (std::complex<double>(seen[i].gain) - gain);
+        gain += gg * miss;
+        slope += gs * miss;
+        ss = (ss + walk) - gs * gs * weight * kept;
+        gs *= kept;
+        gg *= kept;
+        d_steps[i] = {gain, miss, gg, gs, kept};
     }
 
-    // Rauch, Tung and Striebel's pass backwards. `now` is the smoothed state that follows.
-    for (int i = int(seen.size()) - 1; i >= 0; --i) {
-        out[i] = {sample(now.gain), float(std::max(now.gg, 0.0))};
-        if (i == 0)
-            break;
-        const step& before = d_steps[i - 1];
-        const double dt = seen[i].time - seen[i - 1].time;
-        double gg = before.gg, gs = before.gs, ss = before.ss;
-        predict(d_model, dt, gg, gs, ss);
-        const double scale = 1 / (gg * ss - gs * gs);
-        const double top = before.gg + dt * before.gs, bottom = before.gs + dt * before.ss;
-        const double a = (top * ss - before.gs * gs) * scale,
-                     b = (before.gs * gg - top * gs) * scale;
-        const double c = (bottom * ss - before.ss * gs) * scale,
-                     d = (before.ss * gg - bottom * gs) * scale;
-        const auto gain = now.gain - before.gain - dt * before.slope,
-                   slope = now.slope - before.slope;
-        gg = now.gg - gg;
-        gs = now.gs - gs;
-        ss = now.ss - ss;
-        now = {before.gain + a * gain + b * slope, before.slope + c * gain + d * slope,
-               before.gg + a * a * gg + 2 * a * b * gs + b * b * ss,
-               before.gs + a * c * gg + (a * d + b * c) * gs + b * d * ss,
-               before.ss + c * c * gg + 2 * c * d * gs + d * d * ss};
+    // Bryson and Frazier's pass backwards, which inverts nothing. The later observations pull on
+    // the gain and the slope, and `n` is the covariance of that pull.
+    std::complex<double> on_gain, on_slope;
+    double n_gg = 0, n_gs = 0, n_ss = 0;
+    for (int i = count - 1; i >= 0; --i) {
+        const step& now = d_steps[i];
+        const double told = now.gg * (now.gg * n_gg + 2 * now.gs * n_gs) + now.gs * now.gs * n_ss;
+        out[i] = {sample(now.gain + now.gg * on_gain + now.gs * on_slope),
+                  float(std::max(now.gg - told, 0.0))};
+        const double dt = gap_before(i), to_slope = seen[i].weight * now.gs;
+        on_gain = now.miss + now.kept * on_gain - to_slope * on_slope;
+        on_slope += dt * on_gain;
+        n_gg = now.kept * (seen[i].weight + now.kept * n_gg - 2 * to_slope * n_gs) +
+               to_slope * to_slope * n_ss;
+        n_gs = now.kept * n_gs - to_slope * n_ss;
+        n_ss += dt * (2 * n_gs + dt * n_gg);
+        n_gs += dt * n_gg;
     }
 }
 

@@ -22,8 +22,6 @@ public:
         float variance;
     };
 
-    gain_smoother() { d_steps.reserve(frame_symbols); }
-
     //! Chooses the speed. The observations are in order of time.
     void choose_model(const std::vector<observation>& seen);
     //! Gives the estimate at each observation.
@@ -33,12 +31,14 @@ public:
 
 private:
     struct step {
-        std::complex<double> gain, slope;
-        double gg, gs, ss; //!< their covariance
+        std::complex<double> gain,
+            miss;      //!< the filter's estimate; the innovation over its variance
+        double gg, gs; //!< the gain's variance, and its covariance with the slope
+        double kept;   //!< the share of the prediction in the estimate
     };
 
     int d_model = 0;
-    std::vector<step> d_steps;
+    std::vector<step> d_steps = std::vector<step>(frame_symbols);
 };
 
 } // namespace gr::dftcodes::modem

@@ -70,12 +70,6 @@ bool matched_filter::load(const history& samples, const frame_place& place)
     return true;
 }
 
-double matched_filter::position_of(int symbol) const
-{
-    return std::clamp<double>(d_place.time_of(symbol) * d_oversampling - double(d_first),
-                              d_filter.reach(), d_count - 1 - d_filter.reach());
-}
-
 const sample* matched_filter::read(const frame_place& place)
 {
     if (!d_is_mixed || place.frequency != d_place.frequency) {
@@ -86,8 +80,9 @@ const sample* matched_filter::read(const frame_place& place)
         d_has_image = false;
     }
     d_place = place;
-    for (int symbol = -lead; symbol < frame_symbols + trail; ++symbol)
-        d_symbols[lead + symbol] = d_filter.at(d_mixed.data(), position_of(symbol));
+    d_filter.read(
+        d_mixed.data(), int(d_symbols.size()), [&](int i) { return position_of(i - lead); },
+        d_symbols.data());
     return &d_symbols[lead];
 }
 
@@ -96,8 +91,9 @@ void matched_filter::read_tone(int index, const std::vector<int>& slots, sample*
     const double frequency = tones()[index].frequency - d_place.frequency / d_oversampling;
     for (int i = 0; i <= 2 * d_filter.reach(); ++i)
         d_scratch[i] = phasor((i - d_filter.reach()) * frequency);
-    const sample passed =
-        tones()[index].amplitude * d_filter.at(d_scratch.data(), d_filter.reach());
+    sample passed;
+    d_filter.read(d_scratch.data(), 1, [&](int) { return d_filter.reach(); }, &passed);
+    passed *= tones()[index].amplitude;
     for (size_t i = 0; i < slots.size(); ++i)
         out[i] = passed * phasor(frequency * position_of(slots[i]));
 }
@@ -118,8 +114,8 @@ const sample* matched_filter::read_image()
             d_scratch[i] = std::conj(d_segment[i]);
         d_oscillator.restart();
         d_oscillator.mix(d_scratch.data(), d_count, d_scratch.data());
-        for (int symbol = 0; symbol < frame_symbols; ++symbol)
-            d_image[symbol] = d_filter.at(d_scratch.data(), position_of(symbol));
+        d_filter.read(
+            d_scratch.data(), frame_symbols, [&](int i) { return position_of(i); }, d_image.data());
     }
     return d_image.data();
 }

@@ -37,15 +37,23 @@ public:
     {
         return (frequency * d_oversampling - d_place.frequency) * d_place.clock;
     }
-    //! How fast a symbol that was just read changes with its instant.
-    sample slope(int symbol) const { return d_slope.at(d_mixed.data(), position_of(symbol)); }
+    //! How fast the symbols `slot(i)` of those just read change with their instants.
+    template <class Slot>
+    void read_slopes(int count, Slot slot, sample* out) const
+    {
+        d_slope.read(d_mixed.data(), count, [&](int i) { return position_of(slot(i)); }, out);
+    }
 
     int oversampling() const { return d_oversampling; }
     //! The samples that were just read, with the carrier taken off: at most `capacity`.
     const sample* mixed() const { return d_mixed.data(); }
     int capacity() const { return int(d_mixed.size()); }
     //! Where a symbol lies in them.
-    double position_of(int symbol) const;
+    double position_of(int symbol) const
+    {
+        return std::clamp<double>(d_place.time_of(symbol) * d_oversampling - double(d_first),
+                                  d_filter.reach(), d_count - 1 - d_filter.reach());
+    }
 
 private:
     int d_oversampling;

@@ -1,5 +1,7 @@
 #include "polyphase.h"
 
+#include "core/numeric/simd/kernels.h"
+
 #include <gnuradio/fft/window.h>
 
 #include <algorithm>
@@ -50,7 +52,10 @@ void resampler::restart()
     find_next();
 }
 
-void resampler::find_next() { d_next = double(d_given) * d_step - double(d_dropped - reach()); }
+double resampler::position_of(int64_t output) const
+{
+    return double(output) * d_step - double(d_dropped - reach());
+}
 
 sample* resampler::append(int count)
 {
@@ -67,16 +72,16 @@ sample* resampler::append(int count)
 
 int resampler::pull(sample* out, int most)
 {
-    int given = 0;
-    if (d_filter.is_identity()) {
-        given = std::clamp(d_count - reach() - int(d_next), 0, most);
+    // Rounding may put the estimate one off either way.
+    int given = int(std::clamp<double>((d_count - reach() - d_next) / d_step + 2, 0, most));
+    while (given > 0 && position_of(d_given + given - 1) + reach() >= d_count)
+        --given;
+    if (d_filter.is_identity())
         std::copy_n(&d_held[int(d_next)], given, out);
-        d_given += given;
-        find_next();
-        return given;
-    }
-    for (; given < most && !is_empty(); ++given, ++d_given, find_next())
-        out[given] = d_filter.at(d_held.data(), d_next);
+    else
+        d_filter.read(d_held.data(), given, [&](int i) { return position_of(d_given + i); }, out);
+    d_given += given;
+    find_next();
     return given;
 }
 

@@ -2,10 +2,12 @@
 // instants, and round differently as the stream is cut.
 #pragma once
 
-#include "core/numeric/simd/kernels.h"
+#include "core/numeric/simd/filter.h"
 #include "frame.h"
 
 #include <volk/volk_alloc.hh>
+
+#include <algorithm>
 
 namespace gr::dftcodes::modem {
 
@@ -24,15 +26,22 @@ public:
     //! How many samples before and after a position it may read.
     int reach() const { return d_length / 2 + 1; }
 
-    //! The output at `position`, in samples after `origin`.
-    sample at(const sample* origin, double position) const
+    //! Output i is that at `position(i)`, in samples after `origin`.
+    template <class Position>
+    void read(const sample* origin, int count, Position position, sample* out) const
     {
-        const auto fine = unsigned(position * d_phases + 0.5);
-        const sample* nearest = origin + fine / d_phases;
-        sample out;
-        core::simd::filter(nearest - (d_length - 1) / 2,
-                           &d_taps[size_t(fine % d_phases) * 2 * d_length], d_length, &out);
-        return out;
+        constexpr int batch = 64;
+        core::simd::factors pairs[batch];
+        const auto* first = reinterpret_cast<const float*>(origin - (d_length - 1) / 2);
+        for (int done = 0; done < count; done += batch) {
+            const int run = std::min(batch, count - done);
+            for (int i = 0; i < run; ++i) {
+                const auto fine = unsigned(position(done + i) * d_phases + 0.5);
+                pairs[i] = {first + 2 * (fine / d_phases),
+                            &d_taps[size_t(fine % d_phases) * 2 * d_length]};
+            }
+            core::simd::dot_products(pairs, run, 2 * d_length, out + done);
+        }
     }
 
 private:
@@ -60,7 +69,8 @@ public:
     bool is_empty() const { return d_next + reach() >= d_count; }
 
 private:
-    void find_next();
+    double position_of(int64_t output) const;
+    void find_next() { d_next = position_of(d_given); }
 
     polyphase_filter d_filter;
     double d_step;

@@ -19,8 +19,12 @@ timing measure_timing(const frame_place& place, const matched_filter& filter,
     // instants on the strongest path; judging the drift after it keeps the echo's noise out.
     constexpr double middle = (frame_symbols - 1) / 2.0;
     double energies[3] = {}, raw = 0, drifts[2] = {}, raw_noise = 0, count = 0;
-    for (const channel_estimate::pilot& pilot : channel.pilots()) {
-        const sample slope = filter.slope(pilot.slot), expected = pilot.gain * pilot.sent;
+    const auto& pilots = channel.pilots();
+    sample slopes[known_symbols];
+    filter.read_slopes(int(pilots.size()), [&](int i) { return pilots[i].slot; }, slopes);
+    for (size_t i = 0; i < pilots.size(); ++i) {
+        const channel_estimate::pilot& pilot = pilots[i];
+        const sample slope = slopes[i], expected = pilot.gain * pilot.sent;
         const sample raw_miss = received[pilot.slot] - expected;
         const sample miss = equalized[pilot.slot] - expected;
         // A burst nearby reaches the slope, even where it has missed the symbol.

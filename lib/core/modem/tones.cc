@@ -59,14 +59,17 @@ std::optional<double> tone_canceller::find(const sample* samples, int count, dou
     int best = -1;
     for (int block = 0; block < blocks; ++block) {
         const float* first = &d_powers[block * floor_bins];
-        const double distance = std::remainder((block + 0.5) / blocks - centre, 1.0);
-        if (std::abs(distance) > reach + 0.5 / blocks)
-            continue;
         // The next blocks but one: a line at a block's edge spills into its neighbour.
-        const float floor =
-            std::max(d_floors[(block + 2) % blocks], d_floors[(block + blocks - 2) % blocks]);
+        const float least = least_line * std::max(d_floors[(block + 2) % blocks],
+                                                  d_floors[(block + blocks - 2) % blocks]);
+        int lines = 0;
+        for (int bin = 0; bin < floor_bins; ++bin)
+            lines += first[bin] > least;
+        if (lines == 0 ||
+            std::abs(std::remainder((block + 0.5) / blocks - centre, 1.0)) > reach + 0.5 / blocks)
+            continue;
         const float* peak = std::max_element(first, first + floor_bins);
-        if (*peak > least_line * floor && (best < 0 || *peak > d_powers[best]))
+        if (best < 0 || *peak > d_powers[best])
             best = int(peak - d_powers.data());
     }
     if (best < 0)
@@ -99,7 +102,9 @@ void tone_canceller::cancel(sample* samples, int count, double centre, double re
         if (!frequency)
             break;
         const auto [early, late] = measure(samples, count, *frequency);
-        const auto live = count - std::count(samples, samples + count, sample(0));
+        int live = 0;
+        for (int i = 0; i < count; ++i)
+            live += power(samples[i]) > 0;
         const sample amplitude = (early + late) * (0.5f * count / live);
         add_latest(-amplitude, samples, count);
         d_found.push_back({*frequency, amplitude});

@@ -1,3 +1,5 @@
+#include "filter.h"
+
 #include "kernels.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -10,33 +12,75 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::dftcodes::core::simd::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-void filter_parts(const float* parts, const float* taps, int count, float* out)
-{
 #if HWY_TARGET == HWY_SCALAR
-    out[0] = out[1] = 0;
-    for (int j = 0; j < count; ++j)
-        out[j % 2] += parts[j] * taps[j];
-#else
-    // Two sums of half the widest vector, so that the padding always fills both.
-    const hn::CappedTag<float, max_bytes / sizeof(float) / 2> d;
-    const int lanes = hn::Lanes(d);
-    auto first = hn::Zero(d), second = first;
-    for (int j = 0; j < count; j += 2 * lanes) {
-        first = hn::MulAdd(hn::LoadU(d, parts + j), hn::LoadU(d, taps + j), first);
-        second =
-            hn::MulAdd(hn::LoadU(d, parts + j + lanes), hn::LoadU(d, taps + j + lanes), second);
+
+void dot_parts(const factors* pairs, int count, int width, float* out)
+{
+    for (int i = 0; i < count; ++i, out += 2) {
+        out[0] = out[1] = 0;
+        for (int j = 0; j < width; ++j)
+            out[j % 2] += pairs[i].left[j] * pairs[i].right[j];
     }
-    alignas(max_bytes) float sums[max_bytes / sizeof(float)];
-    hn::Store(hn::Add(first, second), d, sums);
-    float re = 0, im = 0;
-    for (int j = 0; j < lanes; j += 2) {
-        re += sums[j];
-        im += sums[j + 1];
-    }
-    out[0] = re;
-    out[1] = im;
-#endif
 }
+
+void add_parts(const float* in, float re, float im, int width, float* out)
+{
+    for (int j = 0; j < width; ++j)
+        out[j] += re * in[j] + (j % 2 ? im : -im) * in[j ^ 1];
+}
+
+#else
+
+using widest = hn::CappedTag<float, max_bytes / sizeof(float)>;
+
+template <class D>
+HWY_INLINE void store_even_and_odd_sums(D d, hn::Vec<D> sums, float* out)
+{
+    if constexpr (hn::MaxLanes(D()) == 2) {
+        hn::StoreU(sums, d, out);
+    } else {
+        const hn::Half<D> half;
+        store_even_and_odd_sums(half, hn::Add(hn::LowerHalf(half, sums), hn::UpperHalf(half, sums)),
+                                out);
+    }
+}
+
+// Four at a time hide each other's latency. Each is summed alike wherever it stands.
+void dot_parts(const factors* pairs, int count, int width, float* out)
+{
+    const widest d;
+    const auto add = [&](const factors& pair, int j, auto sum) HWY_ATTR {
+        return hn::MulAdd(hn::LoadU(d, pair.left + j), hn::LoadU(d, pair.right + j), sum);
+    };
+    for (int i = 0; i < count; i += 4) {
+        const int b = HWY_MIN(i + 1, count - 1), c = HWY_MIN(i + 2, count - 1),
+                  e = HWY_MIN(i + 3, count - 1);
+        auto first = hn::Zero(d), second = first, third = first, fourth = first;
+        for (int j = 0; j < width; j += hn::Lanes(d)) {
+            first = add(pairs[i], j, first);
+            second = add(pairs[b], j, second);
+            third = add(pairs[c], j, third);
+            fourth = add(pairs[e], j, fourth);
+        }
+        store_even_and_odd_sums(d, first, out + 2 * i);
+        store_even_and_odd_sums(d, second, out + 2 * b);
+        store_even_and_odd_sums(d, third, out + 2 * c);
+        store_even_and_odd_sums(d, fourth, out + 2 * e);
+    }
+}
+
+void add_parts(const float* in, float re, float im, int width, float* out)
+{
+    const widest d;
+    const auto straight = hn::Set(d, re), crossed = hn::OddEven(hn::Set(d, im), hn::Set(d, -im));
+    for (int j = 0; j < width; j += hn::Lanes(d)) {
+        const auto parts = hn::LoadU(d, in + j);
+        const auto sum = hn::MulAdd(straight, parts, hn::LoadU(d, out + j));
+        hn::StoreU(hn::MulAdd(crossed, hn::Reverse2(d, parts), sum), d, out + j);
+    }
+}
+
+#endif
 
 } // namespace gr::dftcodes::core::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -44,13 +88,19 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::dftcodes::core::simd {
 
-HWY_EXPORT(filter_parts);
+HWY_EXPORT(dot_parts);
+HWY_EXPORT(add_parts);
 
-void filter(const std::complex<float>* samples, const float* doubled_taps, int count,
-            std::complex<float>* out)
+void dot_products(const factors* pairs, int count, int width, std::complex<float>* out)
 {
-    HWY_DYNAMIC_DISPATCH(filter_parts)
-    (reinterpret_cast<const float*>(samples), doubled_taps, 2 * count,
+    HWY_DYNAMIC_DISPATCH(dot_parts)(pairs, count, width, reinterpret_cast<float*>(out));
+}
+
+void add_scaled(const std::complex<float>* in, std::complex<float> weight, int count,
+                std::complex<float>* out)
+{
+    HWY_DYNAMIC_DISPATCH(add_parts)
+    (reinterpret_cast<const float*>(in), weight.real(), weight.imag(), 2 * count,
      reinterpret_cast<float*>(out));
 }
 

@@ -56,11 +56,6 @@ void combine(const double* const* vectors, const double* weights, int count, int
 void combine(const double* const* vectors, const std::complex<double>* weights, int count,
              int width, double* out);
 
-//! Complex samples through real taps, each given twice; 2 * count is a padded count. VOLK's kernel
-//! for this rounds differently from one address to the next.
-void filter(const std::complex<float>* samples, const float* doubled_taps, int count,
-            std::complex<float>* out);
-
 //! One rank-one step of the posterior search, and the score of every position after it.
 struct rescore_step {
     int width;
