@@ -112,6 +112,9 @@ const std::vector<frame_place>& acquisition::search(const history& samples, int6
     const float limit = max_size * upper_quartile(window, size) + 1e-15f;
     for (int i = 0; i < size; ++i)
         window[i] /= std::sqrt(std::max(power(window[i]), limit * limit));
+    // Bursts spoil a tone's estimate, and what is left would pass for a signal's band.
+    if (!d_tones.cancelled().empty())
+        d_tones.cancel(window, size, 0, 0.5);
     take_spectrum(d_forward.run());
 
     d_best = {};

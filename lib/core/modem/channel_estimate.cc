@@ -54,6 +54,14 @@ void channel_estimate::start(const std::vector<int>& slots, const sample* sent,
     refit(received);
 }
 
+void channel_estimate::distrust(const per_symbol<float>& bursts, const sample* received)
+{
+    for (pilot& each : d_pilots)
+        each.trust = trust_in(bursts[each.slot], d_noise);
+    d_noise = HUGE_VALF;
+    refit(received);
+}
+
 void channel_estimate::refit(const sample* received)
 {
     d_seen.resize(d_pilots.size());

@@ -27,6 +27,8 @@ public:
     void start(const std::vector<int>& slots, const sample* sent, const sample* received);
     //! Fits the same pilots again, after a change to what was received.
     void refit(const sample* received);
+    //! Fits them afresh, starting from the variance that bursts are known to put on each symbol.
+    void distrust(const per_symbol<float>& bursts, const sample* received);
 
     const std::vector<pilot>& pilots() const { return d_pilots; }
     //! The variance between bursts.

@@ -1,7 +1,6 @@
 #include "demodulator.h"
 
 #include "carrier.h"
-#include "core/numeric/quantile.h"
 #include "timing.h"
 
 namespace gr::dftcodes::modem {
@@ -13,7 +12,11 @@ constexpr float least_progress = 0.8f;
 // Those that stand out of the signal, and as many that only show once it is decoded.
 constexpr size_t max_tones = tone_canceller::max_tones + 2;
 // The Es/N0 that most pilots must show for a frame to be there. Noise alone shows a tenth of it.
-constexpr float least_presence = 0.3f;
+constexpr float least_presence = 0.3f, least_present_share = 0.6f;
+// Over its own power. A faded pilot that the others predict this well is there too.
+constexpr float foreseen_miss = 0.5f;
+// Of the mean power. Under it, noise is taken to outweigh any echo.
+constexpr float deep_fade = 0.02f;
 // Over a known symbol's power. Random data lies this far off four times in five.
 constexpr float wrong_miss = 0.25f;
 // With more of its symbols wrong, a header would mislead as pilots.
@@ -65,12 +68,44 @@ bool demodulator::is_wrong(float miss, sample gain, float noise) const
 
 bool demodulator::training_is_there() const
 {
-    float powers[pilot_symbols];
-    for (int i = 0; i < pilot_symbols; ++i) {
-        const channel_estimate::pilot& pilot = d_channel.pilots()[preamble_symbols + i];
-        powers[i] = pilot.trust * power(pilot.gain);
+    const auto is_there = [&](const channel_estimate::pilot& pilot) {
+        return pilot.trust * power(pilot.gain) > least_presence * d_channel.noise() ||
+               pilot.miss < foreseen_miss * power(pilot.gain);
+    };
+    const auto& pilots = d_channel.pilots();
+    return std::count_if(pilots.begin() + preamble_symbols, pilots.end(), is_there) >=
+           least_present_share * pilot_symbols;
+}
+
+//! Gives the header's soft symbols. Returns whether they are right enough to serve as pilots.
+bool demodulator::soften_header(sample* soft)
+{
+    d_channel.interpolate(d_gain);
+    // Each symbol fades by how far it lies from every QPSK point, as only a burst takes it there.
+    const float signal = d_channel.signal(), usual_miss = 6 * d_channel.noise() + 0.1f * signal;
+    int wrong = 0;
+    for (int i = 0; i < header_symbols; ++i) {
+        const int slot = layout().header_slots[i];
+        const sample matched = d_received[slot] * std::conj(d_gain.values[slot]);
+        const float miss = power(d_received[slot]) + power(d_gain.values[slot]) -
+                           float(M_SQRT2) * (std::abs(matched.real()) + std::abs(matched.imag()));
+        soft[i] = matched / (signal * (1 + (miss / usual_miss) * (miss / usual_miss)));
+        wrong += is_wrong(miss, d_gain.values[slot], d_channel.noise());
+        soft[i] = std::isfinite(power(soft[i])) ? soft[i] : 0;
     }
-    return core::quantile(powers, pilot_symbols, 0.4) > least_presence * d_channel.noise();
+    return wrong <= max_wrong_header * header_symbols;
+}
+
+//! Gives faded symbols nearly their full worth, which they have if the noise is an echo that fades
+//! with them.
+header::verdict demodulator::read_levelled(const sample* soft, header& out)
+{
+    sample levelled[header_symbols];
+    for (int i = 0; i < header_symbols; ++i) {
+        const float level = power(d_gain.values[layout().header_slots[i]]) / d_channel.signal();
+        levelled[i] = std::isfinite(level) ? soft[i] / (deep_fade + level) : 0;
+    }
+    return d_header_reader.read(levelled, out);
 }
 
 header::verdict demodulator::read_header(const frame_place& place, const header* expected,
@@ -83,25 +118,24 @@ header::verdict demodulator::read_header(const frame_place& place, const header*
         d_received = d_filter.read(place);
         d_channel.start(layout().training_slots, d_sent.data(), d_received);
     }
-    d_channel.interpolate(d_gain);
 
-    // Each symbol fades by how far it lies from every QPSK point, as only a burst takes it there.
-    const float signal = d_channel.signal(), usual_miss = 6 * d_channel.noise() + 0.1f * signal;
     sample soft[header_symbols];
-    int wrong = 0;
-    for (int i = 0; i < header_symbols; ++i) {
-        const int slot = layout().header_slots[i];
-        const sample matched = d_received[slot] * std::conj(d_gain.values[slot]);
-        const float miss = power(d_received[slot]) + power(d_gain.values[slot]) -
-                           float(M_SQRT2) * (std::abs(matched.real()) + std::abs(matched.imag()));
-        soft[i] = matched / (signal * (1 + (miss / usual_miss) * (miss / usual_miss)));
-        wrong += is_wrong(miss, d_gain.values[slot], d_channel.noise());
-        soft[i] = std::isfinite(power(soft[i])) ? soft[i] : 0;
+    bool gives_pilots = soften_header(soft);
+    header::verdict verdict = d_header_reader.read(soft, out.header);
+    const auto is_damaged = [&] { return verdict == header::verdict::damaged; };
+    // With so few pilots, dense bursts can pass for a restless gain. The band beside tells which.
+    if ((is_damaged() ? expected || training_is_there() : !gives_pilots) &&
+        d_burst_detector.measure(d_filter, d_channel, d_bursts)) {
+        d_channel.distrust(d_bursts, d_received);
+        gives_pilots = soften_header(soft);
+        if (is_damaged())
+            verdict = d_header_reader.read(soft, out.header);
     }
+    if (is_damaged() && expected)
+        verdict = read_levelled(soft, out.header);
 
     out.is_guessed = false;
-    if (const auto verdict = d_header_reader.read(soft, out.header);
-        verdict == header::verdict::damaged) {
+    if (is_damaged()) {
         if (!training_is_there())
             return verdict;
         if (!expected) {
@@ -116,9 +150,8 @@ header::verdict demodulator::read_header(const frame_place& place, const header*
     d_header_reader.forget();
     d_header_reader.encode(out.header, soft);
     assemble(soft, nullptr, d_sent.data());
-    d_pilot_slots = out.is_guessed || wrong > max_wrong_header * header_symbols
-                        ? &layout().training_slots
-                        : &layout().known_slots;
+    d_pilot_slots =
+        out.is_guessed || !gives_pilots ? &layout().training_slots : &layout().known_slots;
     return header::verdict::good;
 }
 

@@ -33,6 +33,8 @@ public:
 private:
     header::verdict read_header(const frame_place& place, const header* expected,
                                 demodulated_frame& out);
+    bool soften_header(sample* soft);
+    header::verdict read_levelled(const sample* soft, header& out);
     bool restore_false_tones();
     bool is_wrong(float miss, sample gain, float noise) const;
     bool training_is_there() const;
