@@ -47,13 +47,10 @@ def no_network():
 
 
 @pytest.fixture
-def air(request, tmp_path, monkeypatch, no_network):
+def air(tmp_path, monkeypatch, no_network):
     # An installed driver would win over the virtual one of its name, and reach a real radio.
     monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path))
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(ROOT / "build/tests/native/soapy"))
     monkeypatch.setenv("VIRTUAL_RADIO_AIR", str(tmp_path / "air"))
     monkeypatch.setenv("VIRTUAL_RADIO_PPM", "40")
-    if request.path.parent.name == "project":
-        # run_example.py stops a transmitter with less to spare than a HackRF's queue holds.
-        monkeypatch.setenv("VIRTUAL_RADIO_QUEUE", "65536")
     return Air(tmp_path / "air", no_network)

@@ -23,7 +23,8 @@ graph.show()
 for name, value in settings.items():
     getattr(graph, f"set_{name}")(value)
 deadline = time.monotonic() + 60
-while tap.nitems_read(0) < (40_000 if "transmitter" in script.stem else 30_000):
+# A stopped transmitter loses what is still in the radio's queue.
+while tap.nitems_read(0) < (55_000 if "transmitter" in script.stem else 30_000):
     assert time.monotonic() < deadline, "too few samples came"
     application.processEvents()
     time.sleep(0.02)
