@@ -68,6 +68,22 @@ def test_a_wide_radio_finds_a_signal_far_off_or_mirrored(tuning, channel):
     assert snr_db(sent, receive(heard, **tuning)[0]) > 32.4
 
 
+@pytest.mark.parametrize(
+    ("options", "seeds", "least_db"),
+    [
+        ({"burst_rate": 0.15}, [11, 12, 23], 20),
+        ({"doppler": 40, "echo": -8, "tone": 0, "clock_error": 40, "adc_bits": 8}, [1, 6], 10),
+    ],
+    ids=["dense bursts", "an echo in a long fade"],
+)
+def test_no_frame_of_a_long_run_is_ruined(options, seeds, least_db):
+    sent = single(np.random.default_rng(0).standard_normal(130 * 1024) / 8)
+    iq = transmit(sent)
+    for seed in seeds:
+        received = receive(impair(iq, seed, **options))[0]
+        assert min(map(snr_db, sent.reshape(-1, 1024), received.reshape(-1, 1024))) > least_db
+
+
 def test_the_quantized_mode_weighs_its_faded_symbols():
     sent = SENT[:10_000]
     heard = air(transmit(sent, mode="quantized", bits=4), doppler=80, snr=22)
@@ -118,6 +134,14 @@ def test_the_simulated_radio_makes_these_channels(iq, options, alike):
     assert np.var(simulated) == pytest.approx(np.var(independent), rel=0.15)
     results = [snr_db(SENT, receive(each)[0]) for each in (simulated, independent)]
     assert results[0] == pytest.approx(results[1], abs=1.5)
+
+
+def test_the_simulated_echo_can_fade_on_its_own(iq):
+    plain = impair(iq, burst_rate=0)
+    echo = impair(iq, burst_rate=0, echo=-8, echo_doppler=200) - plain
+    steady = impair(iq, burst_rate=0, echo=-8) - plain
+    assert np.var(echo) == pytest.approx(10**-0.8 * np.var(plain), rel=0.2)
+    assert abs(np.vdot(steady, echo)) < 0.2 * np.vdot(steady, steady).real
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 5, 8])

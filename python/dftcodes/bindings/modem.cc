@@ -61,6 +61,10 @@ static void bind_synchronizer(py::module_& stages)
         .def_readonly("noise", &demodulated_frame::noise)
         .def_property_readonly("start", [](const demodulated_frame& f) { return f.place.start; })
         .def_property_readonly("clock", [](const demodulated_frame& f) { return f.place.clock; })
+        .def_property_readonly("variances",
+                               [](const demodulated_frame& f) {
+                                   return flat<float>(frame_symbols, f.variances.data());
+                               })
         .def_property_readonly("symbols", [](const demodulated_frame& f) {
             return flat<sample>(frame_symbols, f.symbols.data());
         });

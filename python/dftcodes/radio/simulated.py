@@ -39,6 +39,7 @@ class Impairments:
     tone_offset: float = _setting(11e3, -1e9, 1e9, "that carrier's frequency in Hz")
     iq_image: float = _setting(-math.inf, -math.inf, 0, "the receiver's mirror image, in dB")
     swap_iq: bool = _setting(False, 0, 1, "swap I and Q, which inverts the spectrum")
+    echo_doppler: float = _setting(0.0, 0, 1e9, "the echo fades on its own, at this Doppler in Hz")
 
     def __post_init__(self) -> None:
         for name, setting in self.__dataclass_fields__.items():
@@ -51,6 +52,29 @@ class Impairments:
 def _delay_taps(delay: float, longest: float) -> Any:
     offsets = np.arange(int(longest) + 18) - delay
     return np.sinc(offsets) * np.cos(np.pi / 2 * np.clip(offsets / 16, -1, 1)) ** 2
+
+
+class _Paths(gr.hier_block2):
+    """The direct path and its echo, which fade as one unless the echo has its own Doppler."""
+
+    def __init__(self, given: Impairments, rate: float, seed: int) -> None:
+        signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("paths", signature, signature)
+        late = _DELAY + SAMPLES_PER_SYMBOL * given.echo_delay
+        direct = _delay_taps(_DELAY, late)
+        echo = 10 ** (given.echo / 20) * np.exp(2j) * _delay_taps(late, late)
+        paths = [(direct + echo, given.doppler)]
+        if given.echo_doppler:
+            paths = [(direct, given.doppler), (echo, given.echo_doppler)]
+        self.connect(adder := blocks.add_cc(), self)
+        for index, (taps, doppler) in enumerate(paths):
+            chain = [filters.fir_filter_ccc(1, np.exp(1j * _PHASE) * taps)]
+            if doppler:
+                own_seed = 1 + 2 * seed % 2**30 + index * 2**30
+                chain.append(
+                    channels.fading_model(_FADING_PATHS, doppler / rate, False, 0, own_seed)
+                )
+            self.connect(self, *chain, (adder, index))
 
 
 class _MirrorImage(gr.hier_block2):
@@ -71,13 +95,7 @@ class SimulatedRadio(gr.hier_block2):
         super().__init__("simulated_radio", signature, signature)
         given, power = impairments, AMPLITUDE**2
         seed %= 2**62
-        late = _DELAY + SAMPLES_PER_SYMBOL * given.echo_delay
-        echo = 10 ** (given.echo / 20) * np.exp(2j) * _delay_taps(late, late)
-        paths = np.exp(1j * _PHASE) * (_delay_taps(_DELAY, late) + echo)
-        chain = [filters.fir_filter_ccc(1, paths)]
-        if given.doppler:
-            fading = (_FADING_PATHS, given.doppler / rate, False, 0, 1 + 2 * seed % 2**30)
-            chain.append(channels.fading_model(*fading))
+        chain = [_Paths(given, rate, seed)]
         if given.clock_error:
             chain.append(filters.mmse_resampler_cc(0, 1 + given.clock_error * 1e-6))
         # Unlike a rotator's, this carrier's rounding does not depend on the scheduler.
