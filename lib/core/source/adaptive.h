@@ -22,11 +22,13 @@ public:
 private:
     //! Returns the power of the digits and of the analog values.
     std::pair<double, double> place_coefficients(int side_values);
+    //! Leaves the frame in the domain where it is sparser, and returns whether that is time.
+    bool choose_domain();
     void adapt(int shape);
 
     message_shape d_message;
     mdct d_mdct;
-    spectrum d_frame;
+    spectrum d_frame, d_in_time;
     tiling d_grid;
     planner d_planner;
     side_code d_side_code;

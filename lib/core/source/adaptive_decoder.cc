@@ -68,6 +68,8 @@ bool adaptive_decoder::read_adapted(int shape, double deviation)
             value = deviation * (value + weight * *next++);
         });
     }
+    if (d_side.is_in_time)
+        d_mdct.swap_domain(d_frame);
     rotate(d_frame, d_side.angles, true);
     return true;
 }

@@ -2,10 +2,20 @@
 
 #include "core/numeric/scalar.h"
 
+#include <numeric>
+
 namespace gr::dftcodes::source {
+namespace {
+
+// White noise is as sparse in either domain, to within this. It then stays in frequency, where a
+// narrow link can drop a band.
+constexpr double sparser = 0.9;
+
+} // namespace
 
 adaptive_encoder::adaptive_encoder(const geometry& shape, const message_shape& message)
-    : d_message(message), d_mdct(shape), d_frame(shape), d_grid(shape), d_planner(d_grid)
+    : d_message(message), d_mdct(shape), d_frame(shape), d_in_time(shape), d_grid(shape),
+      d_planner(d_grid)
 {
 }
 
@@ -27,6 +37,20 @@ std::pair<double, double> adaptive_encoder::place_coefficients(int side_values)
         });
     }
     return {digit_power, analog_power};
+}
+
+bool adaptive_encoder::choose_domain()
+{
+    const auto summed_size = [](spectrum& frame) {
+        return std::transform_reduce(frame.values().begin(), frame.values().end(), 0.0, std::plus(),
+                                     [](double x) { return std::abs(x); });
+    };
+    d_in_time = d_frame;
+    d_mdct.swap_domain(d_in_time);
+    if (summed_size(d_in_time) > sparser * summed_size(d_frame))
+        return false;
+    std::swap(d_frame, d_in_time);
+    return true;
 }
 
 void adaptive_encoder::adapt(int shape)
@@ -61,7 +85,7 @@ frame_summary adaptive_encoder::encode(const float* samples, uint32_t frame,
         const double scale = std::sqrt(d_frame.size() / adapted.energy());
         for (double& value : d_frame.values())
             value *= scale;
-        d_side = {{}, decorrelate(d_frame)};
+        d_side = {{}, decorrelate(d_frame), choose_domain()};
         const double plain_loss = std::max(0.0, 1 - plain_energy / energy) * d_frame.size();
         adapted.shape = d_planner.plan(d_frame, plain_loss, design_snr, d_side);
     }

@@ -55,6 +55,12 @@ void mdct::transform(const double* in, int length, double* out)
     (length == d_shape.shorter() ? d_shorter : d_longer).apply(in, out);
 }
 
+void mdct::swap_domain(spectrum& frame)
+{
+    for (int row = 0; row < frame.rows(); ++row)
+        transform(frame.row(row), frame.length(row), frame.row(row));
+}
+
 // A block ends half an overlap before its last sample. The folded half after that edge is kept.
 void mdct::analyse(const float* samples, spectrum& out)
 {

@@ -17,6 +17,8 @@ public:
     void analyse(const float* samples, spectrum& out);
     //! Gives as many, late by the overlap.
     void synthesise(spectrum& in, float* samples);
+    //! Turns coefficients into folded samples, in which a click is short, and those back.
+    void swap_domain(spectrum& frame);
 
 private:
     //! The DCT-IV, which is its own inverse.

@@ -125,6 +125,7 @@ bool side_information::write(const tiling& grid, int lanes, side_bits& bits) con
     }
     for (int stage = 0; stage < rotation_stages(lanes); ++stage)
         out.put(angles[stage], angle_bits);
+    out.put(is_in_time, 1);
     out.put(trim - lowest_trim, trim_bits);
     const tile* next = tiles.data();
     write_tiles(grid, {}, tiles.data(), next, out);
@@ -139,6 +140,7 @@ bool side_information::read(const tiling& grid, int lanes, const side_bits& bits
         digits = digit_rule{in.get(digit_gain_bits), in.get(level_bits) + lowest_level};
     for (int stage = 0; stage < rotation_stages(lanes); ++stage)
         angles[stage] = in.get(angle_bits);
+    is_in_time = in.get(1);
     trim = in.get(trim_bits) + lowest_trim;
     return read_tiles(grid, {}, in, *this) && in.fits() && (!digits || digits->gain > 0);
 }

@@ -29,7 +29,8 @@ struct digit_rule {
 struct side_information {
     std::optional<digit_rule> digits;
     lane_angles angles{};
-    int trim = 0; //!< of the analog values' size, in sixteenths of an octave
+    bool is_in_time = false; //!< the rows are folded samples, not their cosine transform
+    int trim = 0;            //!< of the analog values' size, in sixteenths of an octave
     //! In the order in which halving reaches them, the lower half first.
     boost::container::static_vector<tile, max_tiles> tiles;
 
