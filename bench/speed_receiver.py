@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import air
 import numpy as np
 from gnuradio import blocks, digital, gr
 from gnuradio import dftcodes as dft
@@ -26,9 +27,9 @@ class Channel:
 
 
 CHANNELS = {
-    "bursts 2%": Channel(Impairments(), 28, wanted=2),
-    "noise alone": Channel(Impairments(snr=-100, burst_rate=0), None),
-}
+    name: Channel(impairments, min(20, impairments.snr), 2 if name in air.EVERYDAY else 1)
+    for name, impairments in air.CHANNELS.items()
+} | {"noise alone": Channel(Impairments(snr=-100, burst_rate=0), None)}
 
 
 def _source(seconds: int) -> np.ndarray:
@@ -103,8 +104,8 @@ def _contest(name: str, channel: Channel, path: str) -> Contest:
     sent = _source(10)
     # As a radio's gain would be set: the stock loops depend on the level.
     level = blocks.multiply_const_cc(min(1, 10 ** (channel.impairments.snr / 20)))
-    air = SimulatedRadio(channel.impairments, RATE, 0)
-    samples = _record(path, sent, dft.transmitter(), air, level)
+    radio = SimulatedRadio(channel.impairments, RATE, 0)
+    samples = _record(path, sent, dft.transmitter(), radio, level)
     return Contest(
         _timed(f"receiver, {name}", lambda: _receive(path, sent, channel.least_snr_db), samples),
         _timed("the stock chain", lambda: _synchronize(path, samples), samples),
