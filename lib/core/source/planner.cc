@@ -15,7 +15,7 @@ constexpr double planned_snrs[] = {8, 36};
 // The code of rate 1/2 gives a value 3 dB over Es/N0, of which the usual bursts take 0.8.
 constexpr double link_gain_db = 2.2;
 // A digit's step in deviations of the noise. A wrong one costs so much that it must be rare.
-constexpr double digit_spacing = 8.6;
+constexpr double digit_spacing = 9.4;
 // What wrong digits still add, over what the coefficient would get as one analog value.
 constexpr double digit_error = 2e-3;
 // What the digits may take of a frame's power. Their tiles' levels are only roughly right.
@@ -27,8 +27,9 @@ constexpr float tile_bits = 4.5f;
 // tried start under that and go far over, as a bit also pushes out coefficients.
 constexpr float lowest_price = 4e-4f, price_step = 1.5f;
 constexpr int prices = 12;
-// Levels this far under the strongest all get next to no power, and need not differ.
-constexpr int level_span = 13;
+// Levels this far under the strongest all get next to no power, and need not differ. The narrower
+// spans are for levels that leap about too much to be written, as among clicks.
+constexpr int level_spans[] = {13, 6, 3};
 
 double noise_at(double snr) { return std::pow(10, -(snr + link_gain_db) / 10); }
 
@@ -189,9 +190,13 @@ int planner::plan(spectrum& frame, double plain_loss, std::optional<double> desi
             std::max_element(tried.tiles.begin(), tried.tiles.end(), [](auto& a, auto& b) {
                 return a.level < b.level;
             })->level;
-        for (tile& part : tried.tiles)
-            part.level = std::max(part.level, strongest - level_span);
         tried.digits.reset();
+        for (int span : level_spans) {
+            for (tile& part : tried.tiles)
+                part.level = std::max(part.level, strongest - span);
+            if (tried.write(d_grid, frame.lanes(), bits))
+                break;
+        }
         for (int line = strongest; consider() && digit_gain > 0 && line >= lowest_level; --line)
             tried.digits = {digit_gain, line};
     }
