@@ -11,7 +11,8 @@ int64_t source_decoder::start(const header& first)
     const source::geometry shape = first.geometry();
     d_adaptive.emplace(shape, first.mode.message_shape());
     d_samples.resize(std::max(max_capacity, shape.lanes() * shape.longest()));
-    d_overlap_is_reliable = first.counter == 0;
+    d_overlaps = shape.overlap() > 0;
+    d_overlap_is_reliable = first.counter == 0 || !d_overlaps;
     return (shape.start(first.counter) - shape.overlap()) * shape.lanes();
 }
 
@@ -21,7 +22,7 @@ bool source_decoder::decode(const header& said, const sample* message, bool is_g
     if (said.mode.is_adaptive()) {
         is_reliable &= d_adaptive->decode(message, {said.gain, said.shape}, is_guessed,
                                           said.counter, d_samples.data());
-        return std::exchange(d_overlap_is_reliable, is_reliable) && is_reliable;
+        return std::exchange(d_overlap_is_reliable, is_reliable || !d_overlaps) && is_reliable;
     }
     if (message)
         source::decode_plain(message, said.gain, said.mode.message_shape(), d_samples.data());

@@ -20,6 +20,7 @@ public:
 
 private:
     std::optional<source::adaptive_decoder> d_adaptive;
+    bool d_overlaps = false; //!< a very slow source's frames do not
     bool d_overlap_is_reliable = true;
     std::vector<float> d_samples = std::vector<float>(max_capacity);
 };

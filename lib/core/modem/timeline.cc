@@ -55,11 +55,11 @@ std::optional<timeline::placement> timeline::place(const demodulated_frame& fram
 {
     const header& heard = frame.header;
     const double passed = (frame.place.start - d_latest_start) / frame_symbols;
+    const int64_t weight = std::max(1, heard.after(0).samples() / max_capacity);
     if (d_latest && !d_latest->is_last() && heard.is_same_kind(*d_latest)) {
         if (is_repeat(frame, passed))
             return {};
         const uint32_t lost = (heard.counter - d_latest->counter - 1) % counter_period;
-        const int64_t weight = std::max(1, heard.after(0).samples() / max_capacity);
         const int64_t unseen = weight * std::max<int64_t>(0, lost - std::llround(passed));
         if (unseen <= d_credit) {
             d_credit = std::min(d_credit - unseen + weight, max_unseen_frames);
@@ -69,7 +69,10 @@ std::optional<timeline::placement> timeline::place(const demodulated_frame& fram
     // If the stream began while we listened, its first frames were lost; if not, we joined it.
     for (fingerprint& each : d_recent)
         each.counter = -1;
-    return accept(frame, {heard.counter <= std::llround(passed) ? heard.counter : 0, true});
+    const int64_t listened = std::llround(passed);
+    const bool was_missed =
+        heard.counter <= listened && weight * heard.counter <= listened + max_unseen_frames;
+    return accept(frame, {was_missed ? heard.counter : 0, true});
 }
 
 timeline::placement timeline::accept(const demodulated_frame& frame, placement found)
