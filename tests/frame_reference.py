@@ -12,6 +12,7 @@ SCATTERED = 47 + 1232 * np.arange(1, 209) // 208
 TRAINING = np.r_[:48, SCATTERED[208 * np.arange(1, 49) // 48 - 1]]
 HEADER = np.setdiff1d(SCATTERED, TRAINING)
 PAYLOAD = np.setdiff1d(np.arange(48, 1280), SCATTERED)
+HEADER_PLACES = 67 * np.arange(316) % 320
 PULSE = np.array(firdes.root_raised_cosine(1, 4, 1, 0.35, 65))
 PULSE /= 2 * np.linalg.norm(PULSE)
 
@@ -38,16 +39,19 @@ def sealed(body):
     return body + zlib.crc32(body).to_bytes(4, "big")
 
 
-def header(**values):
-    bits = "".join(f"{values.get(name, x):0{width}b}" for name, (width, x) in FIELDS.items())
+def header(fields=FIELDS, /, **values):
+    bits = "".join(f"{values.get(name, x):0{width}b}" for name, (width, x) in fields.items())
     return sealed(int(bits, 2).to_bytes(15, "big"))
+
+
+def convolved(bits):
+    taps = [[polynomial >> i & 1 for i in range(7)] for polynomial in (109, 79)]
+    return 2 * np.transpose([np.convolve(bits, each) % 2 for each in taps]).ravel() - 1
 
 
 def assemble(header_bytes, payload):
     bits, rails = np.unpackbits(np.frombuffer(header_bytes, np.uint8)), np.full(320, -1.0)
-    taps = [[polynomial >> i & 1 for i in range(7)] for polynomial in (109, 79)]
-    coded = np.transpose([np.convolve(bits, each) % 2 for each in taps]).ravel()
-    rails[67 * np.arange(316) % 320] = 2 * coded - 1
+    rails[HEADER_PLACES] = convolved(bits)
     frame = np.empty(1280, complex)
     frame[TRAINING] = signs("training", 192).view(complex) / np.sqrt(2)
     frame[HEADER] = (rails * signs("header", 320)).view(complex) / np.sqrt(2)

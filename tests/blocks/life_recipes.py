@@ -123,15 +123,16 @@ def wyner_ziv(max_extra):
     return Recipe(wire, check)
 
 
-def link():
+def link(*stream, **options):
     def check(x, out):
         # After an unlock, the frames that were lost come first, as silence.
         half = len(x) // 2
         assert snr_db(x[-half:], out[-half:]) > 30
 
-    return Recipe(
-        lambda graph, source: chain(graph, source, dft.transmitter(), dft.receiver()), check
-    )
+    def wire(graph, source):
+        return chain(graph, source, dft.transmitter(*stream, **options), dft.receiver())
+
+    return Recipe(wire, check)
 
 
 RECIPES = {
@@ -143,4 +144,5 @@ RECIPES = {
     "wyner_ziv": wyner_ziv(0),
     "wyner_ziv-adaptive": wyner_ziv(2),
     "link": link(),
+    "link-adaptive": link(22050, mode="adaptive"),
 }

@@ -125,14 +125,15 @@ def test_a_recording_cut_short_gives_what_is_there_and_says_so(folder):
     assert snr_db(SENT[:1024], soundfile.read("out.wav")[0]) > 60
 
 
-def test_the_sound_card_plays_what_was_received(folder, monkeypatch):
+@pytest.mark.parametrize("mode", ["analog", "adaptive"])
+def test_the_sound_card_plays_what_was_received(folder, monkeypatch, mode):
     (folder / ".asoundrc").write_text(
         f'pcm.tape {{ type file slave.pcm null file "{folder}/played.raw" format raw }}'
     )
     monkeypatch.setenv("HOME", str(folder))
     sent = 0.1 * white(20_000)
     soundfile.write("mono.wav", sent, 48000)
-    succeed("tx", "mono.wav", "--iq", "a.cf32")
+    succeed("tx", "mono.wav", "--iq", "a.cf32", "--mode", mode)
     result = command("rx", "--iq", "a.cf32", "--sound-card", "tape")
     assert result.returncode == 0, result.stderr
     played = np.fromfile("played.raw", "<i4")[:15_000] / 2**31

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from gnuradio.dftcodes._native import LinkMode, NativeFormat, modem
 from gnuradio.dftcodes.files.stream_format import ENCODINGS, StreamFormat
-from helpers import ROOT, single, snr_db, white
+from helpers import single, snr_db, white
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from link_helpers import receive, transmit
+from link_helpers import receive, recording, transmit
 from numpy.testing import assert_allclose
 
 RECORDINGS = {
@@ -22,15 +22,10 @@ def chirp(length):
     return single(0.3 * np.sin(1e-3 * np.arange(length) ** 2))
 
 
-def recording(name):
-    parts = np.fromfile(ROOT / f"tests/data/version-1-{name}.cs8", np.int8)
-    return (parts.astype(np.float32) / 128).view(np.complex64)
-
-
 @pytest.mark.parametrize("name", RECORDINGS)
 def test_a_stored_recording_decodes(name):
     _, length, least_db = RECORDINGS[name]
-    received, reception = receive(recording(name))
+    received, reception = receive(recording(f"1-{name}"))
     assert snr_db(chirp(length), received) > least_db
     assert reception.formats == [(0, StreamFormat(22050, 2, "PCM_24"))]
 
@@ -39,7 +34,7 @@ def test_a_stored_recording_decodes(name):
 def test_the_transmitter_still_sends_it(name):
     options, length, _ = RECORDINGS[name]
     iq = transmit(chirp(length), 22050, 2, encoding="PCM_24", **options)
-    assert_allclose(iq, recording(name), atol=1 / 128)
+    assert_allclose(iq, recording(f"1-{name}"), atol=1 / 128)
 
 
 def test_the_transmitter_sends_the_documented_frame():

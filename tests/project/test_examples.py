@@ -125,6 +125,7 @@ GOOD = [
     ("dftcodes_quantizer", {"type": "complex", "indices": "True"}),
     ("dftcodes_impulsive_channel", {"timing": "counted", "shape": "fixed", "marks": "True"}),
     ("dftcodes_transmitter", {"mode": "quantized", "bits": "4", "radio_rate": "1e6"}),
+    ("dftcodes_transmitter", {"mode": "hybrid", "design_snr": "20", "channels": "2"}),
     (
         "dftcodes_tandem_decoder",
         {"method": "pivoting", "impulses": "'music'", "mask": "True", "flags": "True"},
@@ -146,6 +147,8 @@ BAD = [
     ("dftcodes_quantizer", {"bits": "0"}, "bits <= 24"),
     ("dftcodes_impulsive_channel", {"noise_variance": "-1"}, "noise_variance >= 0"),
     ("dftcodes_transmitter", {"mode": "digital"}, "mode in"),
+    ("dftcodes_transmitter", {"mode": "hybrid", "design_snr": "60"}, "design_snr <= 50"),
+    ("dftcodes_transmitter", {"mode": "adaptive", "symbol_rate": "1000"}, "too low"),
     ("dftcodes_receiver", {"radio_rate": "48000"}, "4 or more samples a symbol"),
     ("variable_dftcodes_tandem_code", {"bands": "7"}, "n > bands > k"),
     ("dftcodes_packet_loss", {"timing": "bursts", "loss_rate": "0.9"}, "too short"),

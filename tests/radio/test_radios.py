@@ -8,6 +8,7 @@ import time
 import pytest
 import soundfile
 from helpers import PROGRAM, SPEECH, assert_refused, command, snr_db, white
+from link_helpers import chord
 
 USRP = ["--radio", "usrp", "--device", "type=soapy,driver=virtual"]
 SOAPY = ["--radio", "soapy", "--device", "driver=virtual"]
@@ -33,6 +34,15 @@ def test_speech_loops_back_with_40_ppm_and_8_bits(air, tmp_path, radios):
     assert snr_db(soundfile.read(SPEECH)[0], soundfile.read(out)[0]) > 35
     assert json.loads(result.stdout)["carrier_offset"] == pytest.approx(-36600, abs=100)
     assert air.settings()["tx VGA"] == air.settings()["tx AMP"] == "0"
+
+
+def test_stereo_loops_back_in_the_adaptive_mode(air, tmp_path):
+    sent, out = chord(10_000, 2).reshape(-1, 2), tmp_path / "out.wav"
+    soundfile.write(tmp_path / "in.wav", sent, 44100)
+    options = ["-o", out, "--mode", "adaptive", *TUNED, *SOAPY]
+    result = command("loopback", tmp_path / "in.wav", *options, prefix=air.isolated)
+    assert result.returncode == 0, result.stderr
+    assert snr_db(sent, soundfile.read(out)[0]) > 35
 
 
 @pytest.mark.parametrize("radio", [USRP, SOAPY], ids=["uhd", "soapy"])
@@ -121,7 +131,8 @@ def test_ctrl_c_stops_the_transmitter_and_leaves_a_valid_file(air, tmp_path):
     assert snr_db(sent[:8192], received[:8192]) > 35
 
 
-def test_the_sound_card_can_be_sent(air, tmp_path, monkeypatch):
+@pytest.mark.parametrize("options", ["", "--mode adaptive --sample-rate 44100"])
+def test_the_sound_card_can_be_sent(air, tmp_path, monkeypatch, options):
     spoken = (0.1 * 2**31 * white(48_000)).astype("<i4")
     spoken.tofile(tmp_path / "spoken.raw")
     (tmp_path / ".asoundrc").write_text(
@@ -129,7 +140,7 @@ def test_the_sound_card_can_be_sent(air, tmp_path, monkeypatch):
     )
     monkeypatch.setenv("HOME", str(tmp_path))
     out = tmp_path / "out.wav"
-    with start(air, "tx", "--sound-card", "tape", *SOAPY, *TUNED) as sending:
+    with start(air, "tx", "--sound-card", "tape", *options.split(), *SOAPY, *TUNED) as sending:
         try:
             deadline = time.monotonic() + 60
             while not air.path.exists() or air.path.stat().st_size < 1_500_000:
