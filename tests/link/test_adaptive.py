@@ -2,6 +2,7 @@
 
 import itertools
 
+import frame_reference as reference
 import numpy as np
 import pytest
 from gnuradio import blocks, gr
@@ -145,7 +146,7 @@ def loudness(samples):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize(
     "impairments",
-    [{"snr": 0}, {"burst_rate": 0.2, "burst_length": 3000}],
+    [{"snr": 0}, {"snr": 8, "burst_rate": 0.25}, {"burst_rate": 0.2, "burst_length": 3000}],
     ids=str,
 )
 def test_a_damaged_frame_is_never_loud(mode, impairments):
@@ -156,6 +157,18 @@ def test_a_damaged_frame_is_never_loud(mode, impairments):
     assert length >= len(sent) - 3 * 1024
     nearby = np.lib.stride_tricks.sliding_window_view(np.pad(loudness(sent), 1), 3).max(axis=1)
     assert np.all(loudness(received[:length]) < 1.5 * nearby[: length // 1024])
+
+
+def test_a_quiet_frame_without_a_header_does_not_take_its_neighbours_gain():
+    sent = single(chord(8 * 1024) * np.repeat([1, 1e-3], 4 * 1024))
+    iq = transmit(sent, mode="adaptive")
+    spoiled = np.zeros((6, 1280), complex)
+    spoiled[5, reference.HEADER] = 5 * white(160, "complex")
+    noise = reference.modulate(spoiled)
+    iq[: len(noise)] += noise
+    received, reception = receive(iq)
+    assert (reception.lost_frames, reception.doubtful_frames) == (0, 2)
+    assert abs(received[5 * 1024 :]).max() < 1.5 * abs(sent[5 * 1024 :]).max()
 
 
 @pytest.mark.parametrize(("rate", "channels"), [(48000, 1), (44100, 2)])

@@ -20,8 +20,9 @@ bool source_decoder::decode(const header& said, const sample* message, bool is_g
                             bool is_reliable)
 {
     if (said.mode.is_adaptive()) {
-        is_reliable &= d_adaptive->decode(message, {said.gain, said.shape}, is_guessed,
-                                          said.counter, d_samples.data());
+        // A guessed header has its neighbour's gain, which may be far too loud.
+        is_reliable &= d_adaptive->decode(is_guessed ? nullptr : message, {said.gain, said.shape},
+                                          false, said.counter, d_samples.data());
         return std::exchange(d_overlap_is_reliable, is_reliable || !d_overlaps) && is_reliable;
     }
     if (message)
