@@ -1,32 +1,27 @@
 """Other ways to fill a frame's 1,024 payload symbols with samples, for the comparisons.
 
 Each takes frames of real samples of unit power, and `carry`, which sends payloads over the radio.
-Where that also gives each symbol's variance, repetition and the convolutional code use it. GNU
-Radio's Reed-Solomon decoder takes no erasures.
+Where that also gives each symbol's variance, they all use it.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from fractions import Fraction
+from functools import partial
 
 import numpy as np
+import packet_codes
 import qam
-from gnuradio import blocks, dtv, fec, gr
+from gnuradio import blocks, gr
 from gnuradio import dftcodes as dft
 from gnuradio.dftcodes._modem import link_mode
 from gnuradio.dftcodes._native import NativeFormat, modem
 from gnuradio.dftcodes.radio.simulated import Impairments, SimulatedRadio
+from packet_codes import Heard
 from scipy import signal
 
 RATE = 240e3
 LOST = 1e9  # the variance of a symbol that never came
 PAYLOAD_SYMBOLS = len(modem.payload_slots())
-
-
-class Heard(NamedTuple):
-    symbols: np.ndarray
-    variances: np.ndarray | None
-
-
 Carry = Callable[[np.ndarray], Heard | np.ndarray]
 
 
@@ -94,91 +89,24 @@ def _pcm(
     return np.sinh(quantizer.values(qam.join_bits(received, bits))).reshape(frames.shape) / bend
 
 
-def _to_symbols(bits: np.ndarray, rail_bits: int) -> np.ndarray:
-    """Scrambled, so that the power is that of the other schemes whatever the data."""
-    scrambled = bits ^ _scrambler(bits.shape[1])
-    return qam.modulate(qam.join_bits(scrambled, rail_bits), rail_bits).reshape(len(bits), -1)
-
-
-def _scrambler(count: int) -> np.ndarray:
-    return np.random.default_rng(1).integers(0, 2, count)
-
-
-def _through_block(block: gr.basic_block, words: np.ndarray, size: int) -> np.ndarray:
-    graph, sink = gr.top_block(), blocks.vector_sink_b(size)
-    graph.connect(
-        blocks.vector_source_b(words.ravel().tolist(), False, words.shape[-1]), block, sink
-    )
-    graph.run()
-    return np.reshape(sink.data(), (*words.shape[:-1], size)).astype(np.uint8)
+def _coded(code: packet_codes.Code, carry: Carry, bits: np.ndarray) -> np.ndarray:
+    received = code.send(np.packbits(bits, axis=1), PAYLOAD_SYMBOLS, partial(_hear, carry))
+    return np.unpackbits(received, axis=1, count=bits.shape[1])
 
 
 def reed_solomon(
     frames: np.ndarray, carry: Carry, weights: np.ndarray, rail_bits: int, bits: int
 ) -> np.ndarray:
     """PCM in interleaved words of 255 bytes, with all the parity that the frame has room for."""
-    k = -(-frames.shape[1] * bits // (8 * rail_bits))
-    settings = (2, 8, 0x11D, 255, k, (255 - k) // 2, 0, 1)
-
-    def send(sent: np.ndarray) -> np.ndarray:
-        padded = np.pad(sent, ((0, 0), (0, 8 * k * rail_bits - sent.shape[1])))
-        data = np.packbits(padded, axis=1).reshape(len(sent), rail_bits, k)
-        words = _through_block(dtv.dvbt_reed_solomon_enc(*settings), data, 255)
-        stream = np.pad(words, ((0, 0), (0, 0), (0, 1))).transpose(0, 2, 1).reshape(len(sent), -1)
-        digits = qam.demodulate(
-            _hear(carry, _to_symbols(np.unpackbits(stream, axis=1), rail_bits)).symbols, rail_bits
-        )
-        heard = qam.split_bits(digits, rail_bits).reshape(len(sent), -1)
-        stream = np.packbits(heard ^ _scrambler(heard.shape[1]), axis=1)
-        words = stream.reshape(len(sent), 256, -1).transpose(0, 2, 1)[..., :255]
-        data = _through_block(dtv.dvbt_reed_solomon_dec(*settings), words, k)
-        return np.unpackbits(data.reshape(len(sent), -1), axis=1)[:, : sent.shape[1]]
-
-    return _pcm(frames, weights, bits, send)
-
-
-def _through_coder(block: gr.basic_block, words: np.ndarray, size: int) -> np.ndarray:
-    # These blocks take single bytes, and may hold back a stream's last word.
-    stream = np.pad(words, ((0, 1), (0, 0))).astype(np.uint8).ravel()
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
-    graph.connect(blocks.vector_source_b(stream.tolist()), block, sink)
-    graph.run()
-    return np.reshape(sink.data(), (-1, size))[: len(words)]
-
-
-def _soft_bits(heard: Heard, rail_bits: int) -> np.ndarray:
-    """Max-log, limited for the sake of bursts, and erased where a symbol lies far outside."""
-    symbols, digits = heard.symbols, np.arange(2**rail_bits)
-    levels = qam.modulate(np.repeat(digits, 2), rail_bits).real
-    spacing = 2 * abs(levels).min()
-    rails = np.nan_to_num(symbols, nan=9).view(float).reshape(*symbols.shape, 2)
-    inside = (abs(rails) < levels.max() + 1.5 * spacing).all(axis=-1)[..., None, None]
-    distance = ((rails[..., None] - levels) / spacing) ** 2
-    ones = qam.split_bits(digits, rail_bits).T.astype(bool)
-    soft = [distance[..., ~one].min(axis=-1) - distance[..., one].min(axis=-1) for one in ones]
-    ratios = np.stack(soft, axis=-1)
-    if heard.variances is None:
-        return (np.clip(ratios, -1.5, 1.5) * inside).reshape(len(symbols), -1)
-    # In units of a usual symbol's worth, which keeps the decoder's few levels in use.
-    worth = (np.median(heard.variances) / heard.variances)[..., None, None]
-    return np.clip(np.clip(ratios, -3, 3) * worth * inside, -2.5, 2.5).reshape(len(symbols), -1)
+    rate = Fraction(frames.shape[1] * bits, 2 * rail_bits * PAYLOAD_SYMBOLS)
+    code = packet_codes.ReedSolomon(rail_bits, rate)
+    return _pcm(frames, weights, bits, partial(_coded, code, carry))
 
 
 def convolutional(
     frames: np.ndarray, carry: Carry, weights: np.ndarray, rail_bits: int
 ) -> np.ndarray:
     """PCM under the rate 1/2, constraint length 7 code, interleaved, with soft decisions."""
-    size = PAYLOAD_SYMBOLS * rail_bits
-    # Ending the trellis takes 12 coded bits more than fit, so that many are punctured.
-    order = np.random.default_rng(2).permutation(2 * size + 12)[: 2 * size]
-    encoder = fec.cc_encoder.make(size, 7, 2, [109, 79], 0, fec.CC_TERMINATED)
-    decoder = fec.cc_decoder.make(size, 7, 2, [109, 79], 0, 0, fec.CC_TERMINATED)
-
-    def send(sent: np.ndarray) -> np.ndarray:
-        coded = _through_coder(fec.encoder(encoder, 1, 1), sent, 2 * size + 12)
-        soft = np.zeros(coded.shape)
-        heard = _soft_bits(_hear(carry, _to_symbols(coded[:, order], rail_bits)), rail_bits)
-        soft[:, order] = heard * (1 - 2 * _scrambler(2 * size))
-        return _through_coder(fec.decoder(decoder, 1, 1), 128 + 50 * soft, size)
-
-    return _pcm(frames, weights, size // frames.shape[1], send)
+    code = packet_codes.Convolutional(rail_bits, Fraction(1, 2))
+    bits = PAYLOAD_SYMBOLS * rail_bits // frames.shape[1]
+    return _pcm(frames, weights, bits, partial(_coded, code, carry))
