@@ -30,6 +30,7 @@ from ._native import (
 )
 from ._packet_loss import PacketLoss
 from ._quantizer import Quantizer
+from ._repair import repair_impulses
 from ._side_blocks import side_decoder_ff, side_encoder_ff
 from ._side_coder import ParityCoder, Recovered, SyndromeCoder
 from ._tandem import TandemCode, TandemDecoded
@@ -68,6 +69,7 @@ __all__ = [
     "quantizer_cc",
     "quantizer_ff",
     "receiver",
+    "repair_impulses",
     "side_decoder_ff",
     "side_encoder_ff",
     "tandem_decoder_cc",
