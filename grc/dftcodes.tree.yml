@@ -12,6 +12,8 @@
   - variable_dftcodes_tandem_code
   - dftcodes_tandem_encoder
   - dftcodes_tandem_decoder
+- Any Signal:
+  - dftcodes_impulse_repair
 - Sources and Channels:
   - dftcodes_gauss_markov_source
   - dftcodes_impulsive_channel

@@ -16,7 +16,8 @@ application = Qt.QApplication([])
 flowgraph = runpy.run_path(str(script))[script.stem]
 parameters = inspect.signature(flowgraph).parameters
 graph = flowgraph(**{name: settings.pop(name) for name in parameters if name in settings})
-tap = blocks.vector_sink_f()
+is_complex = getattr(graph, block).output_signature().sizeof_stream_item(0) == 8
+tap = blocks.vector_sink_c() if is_complex else blocks.vector_sink_f()
 graph.connect(getattr(graph, block), tap)
 graph.start()
 graph.show()
@@ -30,4 +31,4 @@ while tap.nitems_read(0) < (55_000 if "transmitter" in script.stem else 30_000):
     time.sleep(0.02)
 graph.stop()
 graph.wait()
-np.array(tap.data(), np.float32).tofile(out)
+np.array(tap.data(), np.complex64 if is_complex else np.float32).tofile(out)

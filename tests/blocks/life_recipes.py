@@ -88,6 +88,18 @@ def tandem(field):
     return Recipe(wire, partial(check_close, db=50, delay=TANDEM.delay), field)
 
 
+def repaired(field):
+    def wire(graph, source):
+        channel = typed("impulsive_channel", field)(0, 1e4, 0.001, shape="fixed", seed=1)
+        return chain(graph, source, channel, typed("impulse_repair", field)())
+
+    def check(x, out):
+        assert len(out) == len(x)
+        check_close(x, out, db=10)  # from -10 dB
+
+    return Recipe(wire, check, field)
+
+
 def gauss_markov():
     def wire(graph, source):
         process, add = dft.gauss_markov_source_f(0.9), blocks.add_ff()
@@ -137,7 +149,7 @@ def link(*stream, **options):
 
 RECIPES = {
     f"{make.__name__}-{field}": make(field)
-    for make in (coded, one_error_a_word, lossy, quantized, tandem)
+    for make in (coded, one_error_a_word, lossy, quantized, tandem, repaired)
     for field in ("real", "complex")
 } | {
     "gauss_markov": gauss_markov(),

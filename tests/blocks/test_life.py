@@ -39,7 +39,7 @@ def built(recipe, source, samples):
 
 def record(made, sink):
     """The output, its tags, and what the blocks say of themselves."""
-    reports = ("statistics", "overloads", "bits_sent", "problem", "reception")
+    reports = ("statistics", "overloads", "bits_sent", "problem", "reception", "impulses")
     return {
         "samples": np.array(sink.data()),
         "tags": sorted((t.offset, str(t.key), str(t.value)) for t in sink.tags()),

@@ -6,6 +6,7 @@
 #include <gnuradio/dftcodes/channel_block.h>
 #include <gnuradio/dftcodes/decoder_block.h>
 #include <gnuradio/dftcodes/encoder_block.h>
+#include <gnuradio/dftcodes/impulse_repair_block.h>
 #include <gnuradio/dftcodes/link_block.h>
 #include <gnuradio/dftcodes/packet_loss_block.h>
 #include <gnuradio/dftcodes/quantizer_block.h>
@@ -81,6 +82,7 @@ void report_all(const std::string& field)
     report(field + "-encoder", encoder_block<T>::make(shared, 3), message);
     report(field + "-quantizer", quantizer_block<T>::make(6, 0.1), received);
     report(field + "-channel", channel_block<T>::make(damage), sent);
+    report(field + "-repair", impulse_repair_block<T>::make(), received);
     for (const std::string& method : decoder_methods()) {
         decoder_options options;
         options.method = method;

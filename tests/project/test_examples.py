@@ -81,6 +81,20 @@ def test_the_tandem_code_carries_speech_through_packet_loss(tmp_path):
     assert snr_db(speech()[: len(received)], received) > 50
 
 
+def test_the_recording_example_repairs_as_the_function_does(tmp_path):
+    received = tapped("repair_recording", "repair", tmp_path, click_rate=0.002, sensitivity=1)
+    clicked = dft.ImpulsiveChannel(0, 1, 0.002)(speech().astype(np.float32))
+    assert np.allclose(received, dft.repair_impulses(clicked)[:30_000], atol=1e-6)
+    assert not np.allclose(received, clicked[:30_000], atol=0.1)
+
+
+def test_the_radio_example_passes_what_is_on_the_air(air, tmp_path):
+    tapped("hackrf_transmitter", "receiver", tmp_path, air.isolated, frequency=915e6)
+    settings = {"frequency": 915e6, "sensitivity": 0.9}
+    received = tapped("repair_radio", "repair", tmp_path, air.isolated, **settings)
+    assert len(received) == 30_000 and np.isfinite(received).all() and received.any()
+
+
 def test_rate_adaptation_works_between_two_processes():
     result = python(ROOT / "examples/rate_adaptation.py")
     assert result.returncode == 0, result.stderr
@@ -122,6 +136,7 @@ GOOD = [
     ),
     ("dftcodes_side_encoder", {"packed": "True", "history": "1000"}),
     ("dftcodes_side_decoder", {"packed": "True", "diagnostics": "3"}),
+    ("dftcodes_impulse_repair", {"type": "float", "removed": "True", "count": "True"}),
     ("dftcodes_quantizer", {"type": "complex", "indices": "True"}),
     ("dftcodes_impulsive_channel", {"timing": "counted", "shape": "fixed", "marks": "True"}),
     ("dftcodes_transmitter", {"mode": "quantized", "bits": "4", "radio_rate": "1e6"}),
@@ -144,6 +159,7 @@ BAD = [
     ("dftcodes_decoder", {"method": "music", "erasure_method": "bert", "code": DCT}, "BERT takes"),
     ("dftcodes_decoder", {"impulse_rate": "2"}, "impulse_rate <= 1"),
     ("variable_dftcodes_side_coder", {"max_extra": "9"}, "max_extra must be between"),
+    ("dftcodes_impulse_repair", {"sensitivity": "5"}, "sensitivity <= 4"),
     ("dftcodes_quantizer", {"bits": "0"}, "bits <= 24"),
     ("dftcodes_impulsive_channel", {"noise_variance": "-1"}, "noise_variance >= 0"),
     ("dftcodes_transmitter", {"mode": "digital"}, "mode in"),
