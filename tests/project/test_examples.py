@@ -83,12 +83,13 @@ def test_the_tandem_code_carries_speech_through_packet_loss(tmp_path):
 
 def test_the_recording_example_repairs_as_the_function_does(tmp_path):
     received = tapped("repair_recording", "repair", tmp_path, click_rate=0.002, sensitivity=1)
-    clicked = dft.ImpulsiveChannel(0, 1, 0.002)(speech().astype(np.float32))
+    clicked = dft.ImpulsiveChannel(0, 0.1, 0.002)(speech().astype(np.float32))
     assert np.allclose(received, dft.repair_impulses(clicked)[:30_000], atol=1e-6)
-    assert not np.allclose(received, clicked[:30_000], atol=0.1)
+    clean = speech()[:30_000]
+    assert snr_db(clean, received) > snr_db(clean, clicked[:30_000]) + 6
 
 
-def test_the_radio_example_passes_what_is_on_the_air(air, tmp_path):
+def test_the_radio_example_runs_on_a_radio(air, tmp_path):
     tapped("hackrf_transmitter", "receiver", tmp_path, air.isolated, frequency=915e6)
     settings = {"frequency": 915e6, "sensitivity": 0.9}
     received = tapped("repair_radio", "repair", tmp_path, air.isolated, **settings)
