@@ -22,7 +22,7 @@ bool source_decoder::decode(const header& said, const sample* message, bool is_g
     if (said.mode.is_adaptive()) {
         // A guessed header has its neighbour's gain, which may be far too loud.
         is_reliable &= d_adaptive->decode(is_guessed ? nullptr : message, {said.gain, said.shape},
-                                          false, said.counter, d_samples.data());
+                                          said.counter, d_samples.data());
         return std::exchange(d_overlap_is_reliable, is_reliable || !d_overlaps) && is_reliable;
     }
     if (message)

@@ -45,11 +45,11 @@ public:
     void restart() { d_mdct.restart(); }
     //! Gives that frame's count of interleaved samples, late by the overlap. A null message is a
     //! lost frame. Returns false for that, and if the side information is damaged.
-    bool decode(const std::complex<float>* message, frame_summary summary, bool is_guessed,
-                uint32_t frame, float* samples);
+    bool decode(const std::complex<float>* message, frame_summary summary, uint32_t frame,
+                float* samples);
 
 private:
-    bool read_coefficients(frame_summary summary, bool is_guessed);
+    bool read_coefficients(frame_summary summary);
     bool read_adapted(int shape, double deviation);
 
     message_shape d_message;

@@ -74,29 +74,24 @@ bool adaptive_decoder::read_adapted(int shape, double deviation)
     return true;
 }
 
-bool adaptive_decoder::read_coefficients(frame_summary summary, bool is_guessed)
+bool adaptive_decoder::read_coefficients(frame_summary summary)
 {
     const double deviation = std::sqrt(summary.energy() / d_frame.size());
-    if (summary.shape > 0 && read_adapted(summary.shape, deviation))
-        return true;
-    for (int shape = 1; is_guessed && shape < int(side_sizes.size()); ++shape)
-        if (read_adapted(shape, deviation))
-            return true;
     if (summary.shape > 0)
-        return false;
+        return read_adapted(summary.shape, deviation);
     const double scale = std::sqrt(summary.energy() / frame_values), *next = d_values.data();
     d_grid.for_each(d_frame, {}, frame_values, [&](double& value) { value = scale * *next++; });
     return true;
 }
 
 bool adaptive_decoder::decode(const std::complex<float>* message, frame_summary summary,
-                              bool is_guessed, uint32_t frame, float* samples)
+                              uint32_t frame, float* samples)
 {
     d_frame.start(frame);
     bool is_whole = message;
     if (message && summary.gain > 0 && d_frame.size() > 0) {
         despread(message, d_message, d_values);
-        is_whole = read_coefficients(summary, is_guessed);
+        is_whole = read_coefficients(summary);
         std::vector<double>& values = d_frame.values();
         const double excess = core::energy(values.data(), int(values.size())) / summary.energy();
         for (size_t i = 0; excess > max_energy && i < values.size(); ++i)
