@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from typing import NoReturn
 from gnuradio import gr
 
 from .._native import __version__
-from .console import INTERRUPTED, how_to_install, one_line
+from .console import INTERRUPTED, PIPE_CLOSED, how_to_install, one_line
 
 _COMMANDS = ("loopback", "tx", "rx", "simulate", "reproduce", "compress", "design", "doctor")
 
@@ -45,6 +46,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("dftcodes: interrupted", file=sys.stderr)
         return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python's last flush would complain
+        print("dftcodes: stopped, as the output's reader closed the pipe", file=sys.stderr)
+        return PIPE_CLOSED
     except ModuleNotFoundError as error:
         package = str(error.name).partition(".")[0]
         cause = f"this needs the package {package}: {how_to_install(package)}"

@@ -1,10 +1,15 @@
-"""Results go to standard output, and everything else to standard error."""
+"""Results go to standard output, and everything else to standard error.
+
+Once data goes to standard output, `files.pipes` has turned the results to standard error too.
+"""
 
 import json
 import sys
 from typing import Any
 
+# What a shell reports of a program that SIGINT or SIGPIPE ended.
 INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 def one_line(text: str) -> str:
@@ -20,7 +25,7 @@ def report(as_json: bool, fields: dict[str, Any], lines: list[str]) -> None:
     text = json.dumps(fields, allow_nan=False) if as_json else "\n".join(lines)
     # A file's name need not be valid in the terminal's encoding.
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def how_to_install(package: str) -> str:

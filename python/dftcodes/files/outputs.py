@@ -5,6 +5,8 @@ import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
+from .pipes import DASH, PipeWriter, is_pipe, output_name
+
 
 def same_file(one: Path, other: Path) -> bool:
     if one.exists() and other.exists():
@@ -12,12 +14,25 @@ def same_file(one: Path, other: Path) -> bool:
     return one.resolve() == other.resolve()
 
 
+def _overwrites(output: Path, source: Path) -> bool:
+    if DASH not in (output, source):
+        return same_file(output, source)
+    # The shell may have redirected `-` to a file.
+    output = Path("/dev/stdout") if output == DASH else output
+    source = Path("/dev/stdin") if source == DASH else source
+    return source.is_file() and same_file(output, source)
+
+
 class Outputs:
-    """Hands out temporary files, and on `commit` gives them their names. Others are removed."""
+    """Hands out temporary files, and on `commit` gives them their names. Others are removed.
+
+    A pipe is handed out as it is, for a `PipeWriter`, and is held open until the block is left.
+    """
 
     def __init__(self, inputs: Iterable[Path] = ()) -> None:
         self._inputs = list(inputs)
         self._temporaries: dict[Path, Path] = {}
+        self._pipes: dict[Path, PipeWriter] = {}
 
     def __enter__(self) -> "Outputs":
         return self
@@ -25,13 +40,18 @@ class Outputs:
     def __exit__(self, *_: object) -> None:
         for temporary in self._temporaries.values():
             temporary.unlink(missing_ok=True)
+        for pipe in self._pipes.values():
+            pipe.close()
 
     def reserve(self, path: Path) -> Path:
         """Fails now, before the work, if `path` cannot or must not be written."""
-        if any(same_file(path, source) for source in self._inputs):
-            raise ValueError(f"{path} is an input: choose another name for the output")
-        if any(same_file(path, other) for other in self._temporaries):
-            raise ValueError(f"{path} is named for two outputs")
+        if any(_overwrites(path, source) for source in self._inputs):
+            raise ValueError(f"{output_name(path)} is an input: choose another name for the output")
+        if any(same_file(path, other) for other in (*self._temporaries, *self._pipes)):
+            raise ValueError(f"{output_name(path)} is named for two outputs")
+        if is_pipe(path):
+            self._pipes[path] = PipeWriter(path, wait=True)
+            return path
         if path.exists() and not path.is_file():
             raise ValueError(f"cannot write {path}: it is not a regular file")
         # The suffix stays, as writers choose their format by it.
@@ -56,4 +76,4 @@ class Outputs:
                 temporary.chmod(path.stat().st_mode & 0o777)
             temporary.replace(path.resolve())
             names.append(path)
-        return names
+        return [*names, *self._pipes]

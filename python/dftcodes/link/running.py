@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 from gnuradio import gr
 
+from ..files.pipes import abandoning_waits
 from ..radio.streams import Fault, RadioStream, TransmitStream
 from .endpoints import FileBlock
 from .reception import Reception
@@ -36,8 +37,9 @@ class Running:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._graph.stop()
-        self._ended.wait()
+        with abandoning_waits():
+            self._graph.stop()
+            self._ended.wait()
 
     def wait(self, until: Callable[[], object] = lambda: False) -> bool:
         """Until the flowgraph ends or `until` is true. False if Ctrl-C came first."""
