@@ -40,6 +40,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 20)
 
 add_subdirectory(lib)
 add_subdirectory(python/dftcodes)
+add_subdirectory(examples)
 if(ENABLE_TESTING)
   add_subdirectory(tests/native)
 endif()
