@@ -106,13 +106,13 @@ void make_systematic(code::tables& tables, const code::systematic_choice& choice
         tables.systematic = most_independent_rows(tables.generator);
     }
 
-    const MatrixXcd rows = tables.generator(tables.systematic, Eigen::all);
+    const MatrixXcd rows = tables.generator(tables.systematic, Eigen::indexing::all);
     const MatrixXcd inverted = rows.partialPivLu().inverse();
     if (!inverted.allFinite() || inverted.norm() > 1e10)
         refuse("these systematic positions do not determine the word in floating point; "
                "spread them out, or use systematic=True");
     tables.generator = tables.generator * inverted;
-    tables.generator(tables.systematic, Eigen::all) = MatrixXcd::Identity(k, k);
+    tables.generator(tables.systematic, Eigen::indexing::all) = MatrixXcd::Identity(k, k);
     tables.inverse = rows * tables.inverse;
 }
 

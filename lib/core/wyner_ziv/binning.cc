@@ -50,7 +50,7 @@ void take_parity_rows(binning::tables& made, const std::vector<int>& punctured)
         if (!std::count(tables.systematic.begin(), tables.systematic.end(), position) &&
             !std::count(punctured.begin(), punctured.end(), index++))
             made.sent_positions.push_back(position);
-    made.rows = tables.generator(made.sent_positions, Eigen::all).real();
+    made.rows = tables.generator(made.sent_positions, Eigen::indexing::all).real();
     made.first_rows = {int(made.rows.rows())};
 }
 

@@ -25,8 +25,8 @@ virtual_channel::virtual_channel(const binning::tables& binning, double channel_
     d_gains = solver.eigenvalues().cwiseMax(0);
     d_effects = solver.eigenvectors().transpose() * parity;
     d_misfits.setZero(sent, n);
-    d_misfits(Eigen::all, d_systematic) = d_effects;
-    d_misfits(Eigen::all, binning.sent_positions) = -solver.eigenvectors().transpose();
+    d_misfits(Eigen::indexing::all, d_systematic) = d_effects;
+    d_misfits(Eigen::indexing::all, binning.sent_positions) = -solver.eigenvectors().transpose();
     d_share = (d_gains.array() / (1 + d_gains.array())).mean();
     d_floor = d_sent_noise * (1 - d_share);
 }
