@@ -16,12 +16,25 @@ if(NOT gr_python)
                       "a venv made from it with --system-site-packages.")
 endif()
 
+# conda-forge's GNU Radio leaves the compiler out of the internals' name, by definitions that its
+# own macros hand to other modules. We do not use those macros, so we take the definitions.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake gr_pybind_macros)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" gr_pybind_definitions "${gr_pybind_macros}")
+list(REMOVE_DUPLICATES gr_pybind_definitions)
+set(probe_header "")
+foreach(definition IN LISTS gr_pybind_definitions)
+  string(REPLACE "=" " " definition "${definition}")
+  string(APPEND probe_header "#define ${definition}\n")
+endforeach()
+configure_file(${CMAKE_CURRENT_LIST_DIR}/pybind_internals.cc.in pybind_internals.cc @ONLY)
+
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY) # not every Python has a library to link
 try_compile(compiled ${CMAKE_CURRENT_BINARY_DIR}/internals
-  ${CMAKE_CURRENT_LIST_DIR}/pybind_internals.cc
+  ${CMAKE_CURRENT_BINARY_DIR}/pybind_internals.cc
   CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${pybind11_INCLUDE_DIRS}"
-  LINK_LIBRARIES ${PYTHON_LIBRARIES}
   COPY_FILE ${CMAKE_CURRENT_BINARY_DIR}/internals.bin
   OUTPUT_VARIABLE log)
+unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
 if(NOT compiled)
   message(FATAL_ERROR "pybind11 does not compile here:\n${log}")
 endif()
@@ -34,5 +47,5 @@ string(REGEX MATCH ${pattern} ours "${ours}")
 if(NOT ours STREQUAL theirs)
   message(FATAL_ERROR
     "This build has ${ours}, but GNU Radio has ${theirs}. Set CMAKE_CXX_COMPILER to the compiler "
-    "that `gnuradio-config-info --cxx` names, and pybind11_DIR to the system's pybind11.")
+    "that `gnuradio-config-info --cxx` names, and pybind11_DIR to the pybind11 that built it.")
 endif()

@@ -5,7 +5,8 @@ file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-dftcodes)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_compile_definitions(_native PRIVATE DFTCODES_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(_native PRIVATE DFTCODES_VERSION="${PROJECT_VERSION}"
+                           ${gr_pybind_definitions})
 # The bindings do no arithmetic, and optimising them would double the build time.
 target_compile_options(_native PRIVATE -O1)
 
