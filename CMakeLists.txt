@@ -29,7 +29,10 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 
-set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "")
+# Only if unset: this would make a packager's relative folder absolute, under the current one.
+if(NOT DEFINED CMAKE_INSTALL_LIBDIR)
+  set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "")
+endif()
 include(GNUInstallDirs)
 
 add_compile_options(-Wall -Wextra -Wshadow=local -Wno-missing-field-initializers
