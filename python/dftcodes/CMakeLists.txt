@@ -11,6 +11,7 @@ target_compile_definitions(_native PRIVATE DFTCODES_VERSION="${PROJECT_VERSION}"
 target_compile_options(_native PRIVATE -O1)
 
 if(SKBUILD)
+  set(python_folder .)
   set(package gnuradio/dftcodes)
   set(to_library .)
 else()
@@ -32,6 +33,7 @@ endif()
 
 set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
 install(TARGETS _native DESTINATION ${package})
+install(FILES ../_dftcodes_start.py DESTINATION ${python_folder})
 # For `dftcodes doctor --register-grc`, as GRC looks in neither a venv nor a private prefix.
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc DESTINATION ${package})
 install(DIRECTORY ./ DESTINATION ${package}

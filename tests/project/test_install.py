@@ -104,3 +104,80 @@ def test_a_missing_package_is_named_with_its_cure(command, tmp_path):
     result = subprocess.run([PROGRAM, command], env=environment, capture_output=True, text=True)
     assert result.returncode == 1 and "Traceback" not in result.stderr
     assert "pip install soundfile" in result.stdout + result.stderr
+
+
+def run_with(sitecustomize, folder, *words):
+    (folder / "sitecustomize.py").write_text(sitecustomize)
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    result = subprocess.run([PROGRAM, *words], env=environment, capture_output=True, text=True)
+    assert "Traceback" not in result.stdout + result.stderr
+    return result
+
+
+def failing_import(module, statement):
+    return f"""
+import sys, traceback
+class Finder:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            {statement}
+sys.meta_path.insert(0, Finder())
+"""
+
+
+# What NumPy 2 and GNU Radio do together, when GNU Radio was built for NumPy 1.
+UNDER_NUMPY_2 = (
+    "print('Traceback (most recent call last):', file=sys.stderr); raise ImportError("
+    "'initialization failed') from ImportError('numpy.core.multiarray failed to import')"
+)
+
+
+@pytest.mark.parametrize(
+    ("module", "statement", "subject", "cause", "fix"),
+    [
+        ("gnuradio.gr.gr_python", UNDER_NUMPY_2, "GNU Radio", np.__version__, "uninstall numpy"),
+        ("gnuradio", "raise ModuleNotFoundError(name)", "GNU Radio", "not find", "system-site"),
+        ("scipy", "raise ValueError('numpy.dtype size changed')", "dftcodes", "NumPy", "numpy"),
+        ("scipy", "raise ModuleNotFoundError(name, name=name)", "dftcodes", "scipy", "scipy"),
+        ("gnuradio.dftcodes._native", "raise ImportError('no lib')", "dftcodes", "no lib", "build"),
+    ],
+)
+def test_a_failed_import_is_explained(module, statement, subject, cause, fix, tmp_path):
+    broken = failing_import(module, statement)
+    result = run_with(broken, tmp_path, "doctor", "--json")
+    (finding,) = json.loads(result.stdout)["findings"]
+    assert result.returncode == 1 and finding["subject"] == subject
+    assert cause in finding["state"] and fix in finding["fix"]
+
+    result = run_with(broken, tmp_path, "loopback")
+    assert result.returncode == 1 and not result.stdout
+    assert result.stderr.count("\n") == 1 and finding["fix"] in result.stderr
+
+
+def test_doctor_passes_over_the_grc_of_another_gnu_radio(tmp_path):
+    without_grc = failing_import("gnuradio.grc", "raise ModuleNotFoundError(name, name=name)")
+    result = run_with(without_grc, tmp_path, "doctor")
+    assert result.returncode == 0
+    assert "not installed with this GNU Radio" in result.stdout and "pip" not in result.stdout
+
+
+def setup_with_only(tools, folder, **environment):
+    for tool in ("bash", "dirname", *tools):
+        (folder / tool).symlink_to(shutil.which(tool))
+    words, environment = [ROOT / "scripts/setup", "--toolchain"], {"PATH": folder, **environment}
+    return subprocess.run(words, env=environment, capture_output=True, text=True)
+
+
+def test_without_apt_setup_says_how_to_make_a_conda_environment(tmp_path):
+    result = setup_with_only([], tmp_path)
+    assert result.returncode == 1
+    assert (ROOT / result.stderr.partition("conda env create -f ")[2].split()[0]).is_file()
+
+
+def test_setup_names_what_an_active_conda_environment_lacks(tmp_path):
+    (tmp_path / "bin").symlink_to(tmp_path)
+    (tmp_path / "conda-meta").mkdir()
+    for package in ("cxx-compiler", "cmake", "ninja", "pkg-config", "pybind11-abi", "eigen"):
+        (tmp_path / f"conda-meta/{package}-1.0-0.json").touch()
+    result = setup_with_only(["gnuradio-config-info"], tmp_path, CONDA_PREFIX=tmp_path)
+    assert result.returncode == 1 and "lacks pybind11 libboost-devel libhwy." in result.stderr

@@ -5,11 +5,15 @@ Once data goes to standard output, `files.pipes` has turned the results to stand
 
 import json
 import sys
+from pathlib import Path
 from typing import Any
 
 # What a shell reports of a program that SIGINT or SIGPIPE ended.
 INTERRUPTED = 130
 PIPE_CLOSED = 141
+
+_NOT_ON_PYPI = ("gnuradio", "soapysdr-module-hackrf")
+_IN_DEBIAN = ("soundfile", "matplotlib", "tqdm")
 
 
 def one_line(text: str) -> str:
@@ -29,5 +33,12 @@ def report(as_json: bool, fields: dict[str, Any], lines: list[str]) -> None:
 
 
 def how_to_install(package: str) -> str:
-    in_debian = package in ("soundfile", "matplotlib", "tqdm") and sys.prefix == sys.base_prefix
-    return f"apt install python3-{package}" if in_debian else f"pip install {package}"
+    """The command that brings a Python package, or one of the system's, to this installation."""
+    in_conda = Path(sys.base_prefix, "conda-meta").is_dir()
+    if package in _NOT_ON_PYPI:
+        return f"conda install -c conda-forge {package}" if in_conda else f"apt install {package}"
+    if in_conda or sys.prefix != sys.base_prefix:
+        return f"pip install {package}"
+    if package in _IN_DEBIAN:
+        return f"apt install python3-{package}"
+    return f"pip install --user --break-system-packages {package}"

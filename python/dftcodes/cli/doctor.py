@@ -39,7 +39,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def _import_error(module: str) -> str | None:
     try:
         importlib.import_module(module)
-    except (ImportError, OSError) as error:
+    except Exception as error:  # one built for another NumPy raises other kinds than ImportError
         return str(error)
     return None
 
@@ -69,7 +69,7 @@ def _drivers() -> Iterator[Finding]:
         yield Finding(subject, error or "installed", error and f"use a GNU Radio with {module}")
     modules = drivers.soapy_modules()
     has_hackrf = any("hackrf" in name.lower() for name in modules)
-    fix = None if has_hackrf else "for a HackRF: apt install soapysdr-module-hackrf"
+    fix = None if has_hackrf else f"for a HackRF: {how_to_install('soapysdr-module-hackrf')}"
     yield Finding("SoapySDR modules", ", ".join(modules) or "none", fix)
 
 
@@ -83,8 +83,9 @@ def _devices() -> Iterator[Finding]:
 
 
 def _grc() -> Iterator[Finding]:
-    if not (companion := _companion.program()):
-        yield Finding("GRC", "not installed", "apt install gnuradio gir1.2-gtk-3.0")
+    # A GRC on the PATH may belong to another GNU Radio than ours.
+    if _import_error("gnuradio.grc") or not (companion := _companion.program()):
+        yield Finding("GRC", "not installed with this GNU Radio", how_to_install("gnuradio"))
         return
     if unseen := _companion.unseen_blocks():
         state = f"{len(unseen)} files are missing or of another version"
