@@ -9,6 +9,7 @@ from gnuradio import eng_notation
 from .._modem import MODES, MODULATIONS, QUANTIZER_BITS
 from .._native import DEFAULT_DESIGN_SNR
 from ..files.iq import DATATYPES
+from ..files.samples import RAW_FORMATS
 from ..link.settings import LinkSettings, SourceSettings
 from ..radio.devices import RadioSettings
 from ..radio.finding import KINDS
@@ -35,13 +36,18 @@ def add_common(parser: argparse.ArgumentParser) -> None:
         metavar="HZ",
         help="of a raw file or the sound card (default %(default)s)",
     )
+    parser.add_argument(
+        "--channels", type=int, default=1, help="of a raw file or the sound card (default 1)"
+    )
+    parser.add_argument(
+        "--sample-format", choices=RAW_FORMATS, help="of raw samples, if the name does not say"
+    )
 
 
 def add_sound_card(parser: argparse.ArgumentParser, verb: str) -> None:
     parser.add_argument(
         "--sound-card", nargs="?", const="", metavar="NAME", help=f"{verb} the sound card"
     )
-    parser.add_argument("--channels", type=int, default=1, help="of the sound card (default 1)")
 
 
 def add_mode(parser: argparse.ArgumentParser) -> None:
@@ -105,7 +111,8 @@ def given(options: argparse.Namespace, names: list[str]) -> dict[str, Any]:
 
 
 def source_settings(options: argparse.Namespace, path: Path | None) -> SourceSettings:
-    return SourceSettings(path, **given(options, ["sound_card", "sample_rate", "channels"]))
+    names = ["sound_card", "sample_rate", "channels", "sample_format"]
+    return SourceSettings(path, **given(options, names))
 
 
 def link_settings(options: argparse.Namespace) -> LinkSettings:

@@ -26,7 +26,9 @@ _RADIO_OPTIONS = ["frequency", "rx_radio"] + [
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, nargs="?", help="by default, a speech recording")
+    parser.add_argument(
+        "input", type=Path, nargs="?", help="a file or -; by default, a speech recording"
+    )
     parser.add_argument("-o", "--output", type=Path, help="what was received, repaired")
     parser.add_argument("--uncorrected", type=Path, metavar="FILE", help="the same, unrepaired")
     parser.add_argument("--plot", type=Path, metavar="PNG", help="draw the three waveforms")
@@ -57,7 +59,8 @@ def run(options: argparse.Namespace) -> int:
         result = loop_back(source, link, radio, files, progress.show, radios.announce)
 
     warn_of_gaps(result.reception)
-    warn(result.warning)
+    for warning in result.warnings:
+        warn(warning)
     results = {
         "snr_db": result.snr_db,
         "uncorrected_snr_db": result.uncorrected_snr_db,

@@ -19,7 +19,7 @@ class Progress(tqdm):
 
     def show(self, done: int, total: int | None = None) -> None:
         if total is not None:
-            self.total = total
+            self.total = total or None  # a stream's is 0 until it ends
         self.update(done - self.n)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..link.listening import ShowReception, listen
 from . import link_options as shared
-from .console import INTERRUPTED, report
+from .console import INTERRUPTED, report, warn
 from .link_reports import reception_fields, reception_line, status_parts, warn_of_gaps
 from .progress import Progress, StatusLine
 from .radio_reports import RadioReport, check_faults
@@ -36,6 +36,7 @@ def run(options: argparse.Namespace) -> int:
         received = listen(destination, link, radio, options.timeout, show, radios.announce)
 
     warn_of_gaps(received.reception)
+    warn(received.output_warning)
     fields, lines = reception_fields(received.reception), [reception_line(received.reception)]
     if received.written:
         fields["length"] = received.length // fields["channels"]

@@ -45,8 +45,9 @@ def _rechunked(copy: SampleReader, sent: SampleReader) -> Iterator[tuple[Array, 
 def plot_waveforms(sent: SampleReader, versions: dict[str, Path], path: Path) -> None:
     """The start of the first channel, and a close look at where it is loudest."""
     step, waves = sent.format.channels, {}
-    for title, file in {"sent": sent.path, **versions}.items():
-        pieces = islice(_rechunked(SampleReader(file), sent), _PLOTTED_SAMPLES // CHUNK)
+    readers = {title: SampleReader(file) for title, file in versions.items()}
+    for title, reader in {"sent": sent, **readers}.items():
+        pieces = islice(_rechunked(reader, sent), _PLOTTED_SAMPLES // CHUNK)
         waves[title] = np.concatenate([np.zeros(0), *(copy[::step] for _, copy in pieces)])
     original = waves["sent"]
     time = np.arange(len(original)) / sent.format.sample_rate

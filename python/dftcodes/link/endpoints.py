@@ -66,24 +66,29 @@ class ChunkSink(FileBlock):
         return len(samples)
 
 
-def reserve_for_samples(outputs: Outputs, path: Path) -> Path:
+def reserve_for_samples(outputs: Outputs, path: Path, raw_format: str | None = None) -> Path:
     """Fails now, and not once frames arrive, if the name gives no format."""
-    container_for(path)
+    container_for(path, raw_format)
     return outputs.reserve(path)
 
 
 class ReceivedFile(ChunkSink):
     """Opens its file once the receiver knows the format, and keeps to that one format."""
 
-    def __init__(self, path: Path, reception: Reception) -> None:
+    def __init__(self, path: Path, reception: Reception, raw_format: str | None = None) -> None:
         super().__init__(self._store, np.float32)
-        self._path, self._reception = path, reception
+        self._path, self._reception, self._raw_format = path, reception, raw_format
         self._writer: SampleWriter | None = None
 
     @property
     def is_complete(self) -> bool:
         """Whether the transmission has ended, and all of it has come this far."""
         return self._reception.ended and self._samples_seen >= self._reception.samples
+
+    @property
+    def warning(self) -> str | None:
+        """Once it is closed, what the file's format could not hold."""
+        return self._writer.warning if self._writer else None
 
     def close(self, length: int = 0) -> int:
         """Pads the file with silence to `length`, and returns its length."""
@@ -94,7 +99,8 @@ class ReceivedFile(ChunkSink):
         return writer.length
 
     def _opened(self) -> SampleWriter:
-        self._writer = self._writer or SampleWriter(self._path, self._reception.formats[0][1])
+        if not self._writer:
+            self._writer = SampleWriter(self._path, self._reception.formats[0][1], self._raw_format)
         return self._writer
 
     def _store(self, samples: Array) -> None:

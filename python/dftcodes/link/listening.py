@@ -36,6 +36,7 @@ class Received:
     length: int = 0
     """Of the file, over all channels."""
     faults: tuple[Fault, ...] = ()
+    output_warning: str | None = None
 
 
 def listen(
@@ -55,11 +56,12 @@ def listen(
         stream = open_listener(radio, link.symbol_rate())
         source, tuning = stream.block, stream.tuning
     with Outputs(recording.paths if recording else []) as outputs:
-        temporary = destination.path and reserve_for_samples(outputs, destination.path)
+        raw_format = destination.sample_format
+        temporary = destination.path and reserve_for_samples(outputs, destination.path, raw_format)
         listener = make_receiver(tuning)
         card = destination.card_format
         sink = (
-            ReceivedFile(temporary, listener.reception())
+            ReceivedFile(temporary, listener.reception(), raw_format)
             if temporary
             else SoundCard(destination.sound_card, card, records=False)
         )
@@ -93,7 +95,8 @@ def listen(
         if not temporary:
             return Received(whole, reception, faults=faults)
         length = sink.close()
-        return Received(whole, reception, outputs.commit(partial=not whole)[0], length, faults)
+        written = outputs.commit(partial=not whole)[0]
+        return Received(whole, reception, written, length, faults, sink.warning)
 
 
 def make_receiver(tuning: Tuning, diagnostics: bool = False) -> receiver:

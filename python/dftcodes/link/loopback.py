@@ -9,7 +9,8 @@ from gnuradio import blocks, gr
 
 from .._plotting import check_plot_name
 from ..files.outputs import Outputs
-from ..files.samples import SampleReader
+from ..files.pipes import is_pipe
+from ..files.samples import SampleReader, SampleWriter
 from ..radio.devices import open_pair
 from ..radio.settings import RadioPair, SimulationSettings
 from ..radio.simulated import SimulatedRadio
@@ -46,7 +47,7 @@ class LoopedBack:
     length: int
     """Of each channel."""
     written: list[Path]
-    warning: str | None
+    warnings: list[str | None]
     faults: tuple[Fault, ...]
 
 
@@ -58,19 +59,24 @@ def loop_back(
     show: ShowProgress,
     show_radio: ShowRadio,
 ) -> LoopedBack:
-    if source.path is None:
-        raise ValueError("a loopback needs a file to compare with, and cannot send the sound card")
-    sent = SampleReader(source.path, source.sample_rate)
+    sent = source.reader(rereadable=True)
     carrier = (
         open_pair(radio.sender, radio.listener, link.symbol_rate())
         if isinstance(radio, RadioPair)
         else radio
     )
     with Outputs([sent.path]) as outputs, TemporaryDirectory() as scratch:
-        paths = [
-            reserve_for_samples(outputs, wanted) if wanted else Path(scratch, f"{name}.f32")
-            for name, wanted in (("repaired", files.repaired), ("damaged", files.uncorrected))
+        wanted = [
+            path and reserve_for_samples(outputs, path)
+            for path in (files.repaired, files.uncorrected)
         ]
+        # A pipe cannot be read back for the comparison, so it is given a copy afterwards.
+        paths = [
+            path if path and not is_pipe(path) else Path(scratch, f"{index}.f32")
+            for index, path in enumerate(wanted)
+        ]
+        if files.plot and is_pipe(files.plot):
+            raise ValueError("--plot needs a file, and cannot write to a pipe")
         plot = files.plot and outputs.reserve(check_plot_name(files.plot))
 
         ends = _BothEnds(sent, link, carrier, paths)
@@ -84,9 +90,20 @@ def loop_back(
         if plot:
             titles = [f"without correction: {decibels(damaged)}", f"repaired: {decibels(repaired)}"]
             plot_waveforms(sent, dict(zip(titles, paths[::-1], strict=True)), plot)
+        warnings = [sent.warning, *(sink.warning for sink in ends.sinks)]
+        for path, pipe in zip(paths, wanted, strict=True):
+            if pipe and is_pipe(pipe):
+                warnings.append(_copy(path, SampleWriter(pipe, sent.format)))
         written = outputs.commit(partial=not whole)
     length //= sent.format.channels
-    return LoopedBack(whole, reception, repaired, damaged, length, written, sent.warning, faults)
+    return LoopedBack(whole, reception, repaired, damaged, length, written, warnings, faults)
+
+
+def _copy(path: Path, writer: SampleWriter) -> str | None:
+    for chunk in SampleReader(path).chunks():
+        writer.write(chunk)
+    writer.close()
+    return writer.warning
 
 
 class _BothEnds:

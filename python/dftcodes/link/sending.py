@@ -11,7 +11,6 @@ from gnuradio import blocks, gr
 from .._modem import FRAME_SYMBOLS
 from ..files.iq import IqWriter
 from ..files.outputs import Outputs
-from ..files.samples import SampleReader
 from ..files.stream_format import StreamFormat
 from ..radio.devices import RadioSettings, open_sender
 from ..radio.settings import IqFileSettings
@@ -47,7 +46,7 @@ def send(
     show: ShowProgress,
     show_radio: ShowRadio,
 ) -> Sent:
-    reader = SampleReader(source.path, source.sample_rate) if source.path else None
+    reader = source.reader() if source.path else None
     stream = reader.format if reader else source.card_format
     on_air = isinstance(radio, RadioSettings)
     if on_air and not reader:

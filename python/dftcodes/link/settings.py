@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .._modem import ADAPTIVE_MODES, FRAME_SYMBOLS, link_mode
 from .._native import DEFAULT_DESIGN_SNR, LinkMode, NativeFormat, frames_for, modem
+from ..files.samples import SampleReader
 from ..files.stream_format import StreamFormat
 from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
 from .transmitter import transmitter
@@ -22,7 +23,16 @@ class SourceSettings:
     sample_rate: int = 48000
     """Of a raw file or the sound card."""
     channels: int = 1
-    """Of the sound card."""
+    """Of a raw file or the sound card."""
+    sample_format: str | None = None
+    """Of raw samples, if the name does not say."""
+
+    def reader(self, rereadable: bool = False) -> SampleReader:
+        if self.path is None:
+            raise ValueError("this needs a file, and cannot take the sound card")
+        return SampleReader(
+            self.path, self.sample_rate, self.channels, self.sample_format, rereadable
+        )
 
     @property
     def card_format(self) -> StreamFormat:
