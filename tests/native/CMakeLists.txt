@@ -9,11 +9,12 @@ target_compile_options(virtual_radio PRIVATE -fcx-limited-range)
 set_target_properties(virtual_radio PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy)
 
 # Never installed either: it has libhackrf's name, and the tests put its folder first.
-find_path(HACKRF_HEADERS libhackrf/hackrf.h)
-if(HACKRF_HEADERS)
+# Asked of the compiler, as conda's does not look in the system's folders.
+include(CheckIncludeFileCXX)
+check_include_file_cxx(libhackrf/hackrf.h HAVE_HACKRF_H)
+if(HAVE_HACKRF_H)
   find_package(Threads REQUIRED)
   add_library(libhackrf_stand_in SHARED libhackrf_stand_in.cc)
-  target_include_directories(libhackrf_stand_in SYSTEM PRIVATE ${HACKRF_HEADERS})
   target_link_libraries(libhackrf_stand_in PRIVATE Threads::Threads)
   set_target_properties(
     libhackrf_stand_in PROPERTIES OUTPUT_NAME hackrf SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY hackrf

@@ -180,4 +180,4 @@ def test_setup_names_what_an_active_conda_environment_lacks(tmp_path):
     for package in ("cxx-compiler", "cmake", "ninja", "pkg-config", "pybind11-abi", "eigen"):
         (tmp_path / f"conda-meta/{package}-1.0-0.json").touch()
     result = setup_with_only(["gnuradio-config-info"], tmp_path, CONDA_PREFIX=tmp_path)
-    assert result.returncode == 1 and "lacks pybind11 libboost-devel libhwy." in result.stderr
+    assert result.returncode == 1 and "lacks pybind11 libboost-devel libhwy " in result.stderr
