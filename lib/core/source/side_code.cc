@@ -49,7 +49,7 @@ void side_code::encode(const side_bits& bits, int shape, double* values)
 
 bool side_code::decode(const double* values, int shape, side_bits& bits)
 {
-    float soft[core::convolutional_code::coded_size(max_bits)];
+    float soft[core::convolutional_code::coded_size(max_bits)] = {};
     uint8_t decoded[max_bits], expected[checksum_bits];
     std::copy_n(values, values_for(shape), soft);
     d_codes[shape].decode(soft, decoded);
