@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT
 
 PACKAGE = ROOT / "python/dftcodes"
-LAYERS = ["analysis", "files", "radio", "link", "experiments", "cli"]
+LAYERS = ["analysis", "files", "repair", "radio", "link", "experiments", "cli"]
 
 
 def imports(layer):

@@ -13,7 +13,17 @@ from gnuradio import gr
 from .._native import __version__
 from .console import INTERRUPTED, PIPE_CLOSED, how_to_install, one_line
 
-_COMMANDS = ("loopback", "tx", "rx", "simulate", "reproduce", "compress", "design", "doctor")
+_COMMANDS = (
+    "loopback",
+    "tx",
+    "rx",
+    "repair",
+    "simulate",
+    "reproduce",
+    "compress",
+    "design",
+    "doctor",
+)
 
 
 class _Parser(argparse.ArgumentParser):
