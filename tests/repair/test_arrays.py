@@ -65,7 +65,7 @@ def test_strides_and_lists_change_nothing():
 @pytest.mark.parametrize("count", [0, 1, 2, 100, RealRepair.delay, RealRepair.delay + 1])
 def test_a_short_signal_comes_back_whole(field, count):
     x = white(count, field)
-    out = dft.repair_impulses(x, 0)
+    out = dft.repair_impulses(x)
     assert (out.shape, out.dtype) == (x.shape, x.dtype)
     assert_allclose(out, x, atol=1e-6)
 

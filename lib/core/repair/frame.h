@@ -4,6 +4,8 @@
 
 #include "core/numeric/fft.h"
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -18,15 +20,31 @@ inline constexpr int frame_size = 2048, hop = frame_size / 2;
 template <class T>
 using per_frame = std::array<T, frame_size>;
 
+template <class Floats>
+auto view(Floats& values)
+{
+    using array = Eigen::Array<float, frame_size, 1>;
+    return Eigen::Map<std::conditional_t<std::is_const_v<Floats>, const array, array>>(
+        values.data());
+}
+
 //! libstdc++'s std::norm may go through a square root.
 inline float power(value x) { return x.real() * x.real() + x.imag() * x.imag(); }
 
 struct frame_window {
     per_frame<float> weights;
+    //! Takes the window off again, and fades from frame to frame. It leaves out the ends, which see
+    //! little.
+    per_frame<float> joins;
     per_frame<float> levels; //!< the whitened power that a steady background has at each sample
 };
 
-const frame_window& window();
+extern const frame_window hann;
+
+//! The greatest power among each sample's places, of which it has 1, 2 or 4.
+void peak_powers(const value* places, int fine, per_frame<float>& powers);
+
+float quantile_of(const per_frame<float>& smooth_bins, double share);
 
 //! Means over `2 * reach + 1` neighbouring bins, around the circle. `in` may be `out`.
 void smooth(const per_frame<float>& in, int reach, per_frame<float>& out);

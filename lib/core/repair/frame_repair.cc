@@ -1,18 +1,25 @@
 #include "frame_repair.h"
 
+#include <utility>
+
 namespace gr::dftcodes::repair {
 namespace {
 
 // Noise alone explains 21 about once in 500 million complex samples. A real sample has half the
 // freedom, and a voice's pulses stand out further than noise. A drum can die away within a long
 // burst.
-const stream_kind complex_stream{4, 96, 10, 21}, real_stream{1, 48, 20, 60};
+constexpr stream_kind complex_stream{4, 96, 10, 21, 6, 1, 0.18f},
+    real_stream{1, 48, 20, 60, 16, 6, 0.3f};
 // With this many impulses in a frame of late, one needs to explain no more than any atom.
 constexpr float common_impulses = 1, recent_share = 0.1f;
+// From a quarter of that, what may be an impulse is taken for one.
+constexpr float trusted_rarity = 0.75f;
+// In samples. A response that is learnt has only noise beyond this.
+constexpr int response_reach = 96;
 // Impulses hide behind stronger ones, and each turn sees about 20 dB deeper.
-const int max_turns = 5;
+constexpr int max_turns = 5;
 // Turns end when one takes off less than this share of what is left.
-const float least_progress = 0.1f;
+constexpr float least_progress = 0.25f;
 
 } // namespace
 
@@ -42,7 +49,7 @@ bool frame_repair::transform(const value* samples)
     d_unit = peak;
     value* windowed = d_transform.blank_places();
     for (int i = 0; i < frame_size; ++i)
-        windowed[i] = samples[i] / peak * window().weights[i];
+        windowed[i] = samples[i] / peak * hann.weights[i];
     d_transform.to_bins(d_spectrum);
     return true;
 }
@@ -73,44 +80,41 @@ void frame_repair::fill_lost()
 void frame_repair::add_clipped(const value* samples, float threshold)
 {
     constexpr int nearby = 8;
-    const size_t known = d_lost.size();
-    for (int i = nearby; i < frame_size - nearby; ++i) {
+    bool is_whitened = false;
+    d_is_clipped.fill(false);
+    for (int i = nearby; d_rails.are_known() && i < frame_size - nearby; ++i) {
         if (!d_rails.is_lone_clip(samples, i))
             continue;
-        if (d_lost.size() == known)
+        if (!std::exchange(is_whitened, true))
             whiten();
-        if (*std::max_element(&d_whitened[i - nearby], &d_whitened[i + nearby]) >
-            threshold * window().levels[i])
+        d_is_clipped[i] = *std::max_element(&d_whitened[i - nearby], &d_whitened[i + nearby]) >
+                          threshold * hann.levels[i];
+        if (d_is_clipped[i])
             d_lost.push_back(i);
     }
     std::sort(d_lost.begin(), d_lost.end());
 }
 
-//! Returns whether all events are impulses.
-bool frame_repair::screen(float threshold)
+// Samples far from any impulse stay exactly as they were.
+void frame_repair::take_off(value* removed)
 {
-    whiten();
-    bool are_all = true;
-    std::vector<atom>& atoms = d_pursuit.atoms();
-    for (atom *next = atoms.data(), *const end = next + atoms.size(); next != end;) {
-        const event found(next, end, d_kind.fine);
-        const bool is_kept = is_impulse(found, d_pursuit, d_whitened, d_kind, threshold, false);
-        for (are_all &= is_kept; next != found.end; ++next)
-            next->is_kept = is_kept;
+    const float scale = float(d_unit / frame_size);
+    if (!d_pursuit.atoms().empty()) {
+        const value* errors =
+            d_transform.to_places([&](int i) { return d_response.shape()[i] * d_train[i]; });
+        int next = 0;
+        for (const atom& each : d_pursuit.atoms()) {
+            const int sample = each.place / d_kind.fine;
+            for (next = std::max(next, sample - response_reach);
+                 next < std::min(frame_size, sample + response_reach); ++next)
+                removed[next] += errors[next] * (scale * hann.joins[next]);
+        }
     }
-    return are_all;
-}
-
-int frame_repair::count_events(int first_sample, int end_sample)
-{
-    int count = 0;
-    std::vector<atom>& atoms = d_pursuit.atoms();
-    for (atom *next = atoms.data(), *const end = next + atoms.size(); next != end;) {
-        const event found(next, end, d_kind.fine);
-        count += found.first_sample >= first_sample && found.first_sample < end_sample;
-        next = found.end;
+    if (!d_lost.empty()) {
+        const value* filling = d_transform.to_places([&](int i) { return d_filling[i]; });
+        for (int sample : d_lost)
+            removed[sample] -= filling[sample] * (scale * hann.joins[sample]);
     }
-    return count;
 }
 
 int frame_repair::repair(const value* samples, const bool* is_lost, float sensitivity,
@@ -124,6 +128,7 @@ int frame_repair::repair(const value* samples, const bool* is_lost, float sensit
         if (is_lost[i])
             d_lost.push_back(i);
     d_pursuit.clear();
+    d_screen.start_frame();
     d_filling.fill(0);
     d_train.fill(0);
     d_rest = d_spectrum;
@@ -137,45 +142,54 @@ int frame_repair::repair(const value* samples, const bool* is_lost, float sensit
                             std::sqrt(sensitivity);
     const per_frame<float>& weights = d_background.weights();
     add_clipped(samples, threshold);
+    screen::tally found;
     for (int turn = 0; turn < max_turns; ++turn) {
         const per_frame<value> before = d_rest;
         fill_lost();
-        const float peak = d_pursuit.measure(d_rest, d_response.shape(), weights);
-        if (turn == 0 && d_response.reconsider(d_rest, weights, peak, threshold))
+        d_pursuit.measure(d_rest, d_response.shape(), weights);
+        if (turn == 0 && d_response.reconsider(d_rest, weights, d_pursuit.peak(), threshold,
+                                               d_kind.passband_doubt))
             d_pursuit.measure(d_rest, d_response.shape(), weights);
         d_pursuit.extend(per_atom, d_response.shape(), weights);
         d_pursuit.train(d_train);
         update_rest();
-        if (!d_pursuit.atoms().empty() && !screen(threshold)) {
+        found = d_pursuit.atoms().empty()
+                    ? screen::tally{}
+                    : d_screen.judge(d_pursuit,
+                                     {d_rest, d_train, d_response.shape(), weights, d_is_clipped},
+                                     threshold, rarity < trusted_rarity);
+        if (!found.has_all) {
             d_pursuit.refit();
             d_pursuit.train(d_train);
             update_rest();
         }
         if (d_pursuit.atoms().empty() && d_lost.empty() && turn == 0)
             break;
+        fill_lost();
         float progress = 0;
         for (int i = 0; i < frame_size; ++i)
             progress += power(d_rest[i] - before[i]) * weights[i];
         d_background.fit(d_rest);
-        if (!d_pursuit.atoms().empty()) {
+        const bool is_done = progress < least_progress * frame_size || turn + 1 == max_turns;
+        if (found.sure > 0 && (is_done || d_response.is_young())) {
             d_response.learn(d_train, d_rest, weights);
             update_rest();
         }
-        if (progress < least_progress * frame_size)
+        if (is_done)
             break;
+    }
+    // Should the fit ever overflow, the frame passes as it is, and the next starts afresh.
+    if (!std::all_of(d_rest.begin(), d_rest.end(),
+                     [](value bin) { return std::isfinite(power(bin)); })) {
+        reset();
+        return 0;
     }
     d_background.commit();
     d_response.commit();
 
-    const int impulses = count_events(hop / 2, frame_size - hop / 2);
-    d_recent_impulses += recent_share * (impulses - d_recent_impulses);
-    if (d_pursuit.atoms().empty() && d_lost.empty())
-        return 0;
-    const value* found = d_transform.to_places(
-        [&](int i) { return d_response.shape()[i] * d_train[i] - d_filling[i]; });
-    for (int i = 0; i < frame_size; ++i)
-        removed[i] += found[i] * float(d_unit / frame_size);
-    return impulses;
+    d_recent_impulses += recent_share * (found.sure - d_recent_impulses);
+    take_off(removed);
+    return found.impulses;
 }
 
 } // namespace gr::dftcodes::repair

@@ -4,7 +4,7 @@ namespace gr::dftcodes::repair {
 namespace {
 
 // Of a sample's whitened energy: just over the rounding of a float FFT.
-constexpr double ridge = 1e-6;
+constexpr double ridge = 4e-6;
 
 } // namespace
 

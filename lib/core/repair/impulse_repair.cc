@@ -12,6 +12,8 @@ namespace {
 // So many samples before and after a stream count as lost, or a strong signal would seem to be
 // keyed there.
 constexpr int guard_samples = 128;
+// A shorter stream has no background, and would itself pass for a burst.
+constexpr int least_samples = 256;
 
 } // namespace
 
@@ -56,8 +58,9 @@ struct impulse_repair<T>::state {
             for (int64_t i = taken - start;
                  i < std::min<int64_t>(size, taken - start + guard_samples); ++i)
                 is_lost[i] = true;
-            impulses +=
-                frames.repair(samples.data(), is_lost.data(), float(sensitivity), removed.data());
+            impulses += frames.repair(samples.data(), is_lost.data(),
+                                      float(taken < least_samples ? 0 : sensitivity.load()),
+                                      removed.data());
             is_repaired = true;
         }
     }

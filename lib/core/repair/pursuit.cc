@@ -9,9 +9,14 @@ namespace {
 
 // The local background is the median over this many stretches of so many samples. That passes over
 // a burst of half its length, and follows a longer one from its very start.
-constexpr int stretch = 16, stretches_a_side = 6;
+constexpr int stretch = 16, stretches_a_side = 8;
+// The frame's median, times this margin for its error, stands for its mean down to this share of
+// it.
+constexpr float level_margin = 1.3f, least_share = 0.05f;
 // Of an atom's energy. With less left, it is all but a sum of those chosen.
 constexpr float least_unexplained = 1e-3f;
+// Of an atom's energy: over what a float FFT's rounding can take from the normal equations.
+constexpr double least_ridge = 1e-5;
 // Atoms this many samples apart are taken to be of a size.
 constexpr int kin_distance = 8;
 // An atom stays while it explains this share of what would let it in.
@@ -38,21 +43,27 @@ void pursuit::measure_levels()
             sum += power(d_first_scores[d_fine * sample]);
         means[i] = sum / (stretch * d_size);
     }
+    // Where impulses fill the frame's spectrum, the samples between them are far under its mean.
+    float shares[count / 2];
+    for (int i = 0; i < count / 2; ++i)
+        shares[i] = means[count / 4 + i] / hann.levels[(count / 4 + i) * stretch];
+    const float share =
+        std::clamp(level_margin * core::quantile(shares, count / 2, 0.5), least_share, 1.f);
     for (int i = 0; i < count; ++i) {
         float near[2 * stretches_a_side + 1];
         int higher = 0;
         for (int j = -stretches_a_side; j <= stretches_a_side; ++j)
             higher += (near[j + stretches_a_side] = means[(i + j + count) % count]) >
-                      window().levels[i * stretch];
+                      share * hann.levels[i * stretch];
         const float median =
             higher > stretches_a_side ? core::quantile(near, int(std::size(near)), 0.5) : 0;
         for (int sample = i * stretch; sample < (i + 1) * stretch; ++sample)
-            d_levels[sample] = std::max(median, window().levels[sample]);
+            d_levels[sample] = std::max(median, share * hann.levels[sample]);
     }
 }
 
-float pursuit::measure(const per_frame<value>& rest, const per_frame<value>& shape,
-                       const per_frame<float>& weights)
+void pursuit::measure(const per_frame<value>& rest, const per_frame<value>& shape,
+                      const per_frame<float>& weights)
 {
     const value* scores =
         d_transform.to_places([&](int i) { return std::conj(shape[i]) * rest[i] * weights[i]; });
@@ -60,14 +71,19 @@ float pursuit::measure(const per_frame<value>& rest, const per_frame<value>& sha
     d_size = 0;
     for (int i = 0; i < frame_size; ++i)
         d_size += power(shape[i]) * weights[i];
-    return greatest_peak(scores, d_fine) / d_size;
+}
+
+float pursuit::peak() const { return greatest_peak(d_first_scores.data(), d_fine) / d_size; }
+
+double pursuit::precision_of(const atom& each) const
+{
+    return 1 / each.variance + least_ridge * d_size;
 }
 
 double pursuit::propose(const atom& next, std::complex<double> right_side)
 {
     return d_system.propose([&](int j) { return gram(next.place - d_atoms[j].place); },
-                            d_size + 1 / next.variance, 1e-2 * least_unexplained * d_size,
-                            right_side);
+                            d_size + precision_of(next), least_ridge * d_size, right_side);
 }
 
 //! Takes what that atom adds to the earlier ones out of the scores around it.
@@ -143,8 +159,8 @@ void pursuit::extend(float threshold, const per_frame<value>& shape,
     };
     d_system.clear();
     for (const atom& old : d_atoms) {
-        propose(old,
-                std::complex<double>(d_first_scores[old.place]) - old.amplitude / old.variance);
+        propose(old, std::complex<double>(d_first_scores[old.place]) -
+                         old.amplitude * precision_of(old));
         admit(d_system.size());
     }
     for (int tries = d_system.size(); tries < max_atoms; ++tries) {

@@ -30,9 +30,11 @@ public:
     //! In the order of their places.
     std::vector<atom>& atoms() { return d_atoms; }
 
-    //! Correlates what the atoms leave with the response at every place. Returns the greatest peak.
-    float measure(const per_frame<value>& rest, const per_frame<value>& shape,
-                  const per_frame<float>& weights);
+    //! Correlates what the atoms leave with the response at every place.
+    void measure(const per_frame<value>& rest, const per_frame<value>& shape,
+                 const per_frame<float>& weights);
+    //! The most that one atom would explain, by the latest measure.
+    float peak() const;
     //! Adds atoms that explain `threshold` times the local background, and drops those that no
     //! longer do.
     void extend(float threshold, const per_frame<value>& shape, const per_frame<float>& weights);
@@ -53,6 +55,7 @@ private:
 
     value gram(int difference) const { return d_gram[difference & (d_transform.places() - 1)]; }
     void measure_levels();
+    double precision_of(const atom& each) const;
     double propose(const atom& next, std::complex<double> right_side);
     void orthogonalise(int index);
     void rank_blocks(int first_place, int end_place);

@@ -6,7 +6,7 @@ namespace gr::dftcodes::repair {
 namespace {
 
 // In samples: the stretch on each flank, and how far off it starts, to be clear of the impulse.
-constexpr int flank = 48, clearance = 48;
+constexpr int flank = 192, clearance = 16;
 // Over the RMS of a sample there.
 constexpr float least_crest = 2;
 

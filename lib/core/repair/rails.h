@@ -10,6 +10,7 @@ class rails
 public:
     void reset() { d_rails = d_latest = {}; }
     void measure(const value* samples);
+    bool are_known() const { return d_rails[0] > 0 || d_rails[1] > 0; }
     //! Whether that sample is on a rail that the signal around it stays well away from.
     bool is_lone_clip(const value* samples, int index) const;
 

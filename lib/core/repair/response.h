@@ -16,12 +16,15 @@ public:
     //! Starts afresh if a passband guessed from the background fits this frame's greatest peak far
     //! better than the shape does, which scored `own_peak`. Returns whether it did.
     bool reconsider(const per_frame<value>& rest, const per_frame<float>& weights, float own_peak,
-                    float threshold);
-    //! Moves the shape toward what `train`, the spectrum of the impulses before it, left in `rest`.
+                    float threshold, float doubt);
+    //! Takes what `train`, the spectrum of the impulses before the response, left in `rest`. It
+    //! replaces the frame's earlier lesson.
     void learn(const per_frame<value>& train, const per_frame<value>& rest,
                const per_frame<float>& weights);
     //! The frame's latest lesson is kept.
     void commit();
+    //! Whether one frame can still change it much.
+    bool is_young() const { return d_lessons < 8; }
 
 private:
     float peak_for(const per_frame<float>& passband, const per_frame<value>& rest,
@@ -29,8 +32,13 @@ private:
 
     place_transform d_transform{1};
     per_frame<value> d_shape;
-    per_frame<float> d_precision, d_evidence;
-    bool d_has_evidence;
+    struct evidence {
+        per_frame<value> products; //!< of the impulses and what was heard of them
+        per_frame<float> energies; //!< of the impulses
+    };
+    evidence d_kept, d_latest;
+    int d_lessons;
+    bool d_has_lesson;
 };
 
 //! The greatest power in the middle of a frame, over what the window leaves there.
