@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import dftcodes as dft
-from helpers import assert_refused, call
+from helpers import assert_refused, call, command
 
 X = np.round(1200 + 5 * dft.gauss_markov(1500, 0.95), 2)
 SIDE = np.round(dft.ImpulsiveChannel(1e-4, 50, 0.03, seed=1)(X), 2)
@@ -102,6 +102,8 @@ def test_the_least_data_works(text):
         ("source;side\n1,234;2,345\n", ["line 2", "--decimal"]),
         ("time,source,other\n1,2,3\n", ["no column 'side'"]),
         ("source,side,side\n1,2,3\n", ["two columns"]),
+        ("time,source,side\n0,about 1.5,\n1,2,3\n", ["line 2", "'about 1.5'"]),
+        ("PK\3\4", ["workbook"]),
         ("source,side\n", ["no rows"]),
         ("source,side\n1,\n", ["both a source and side"]),
         ("source,side\n1e999,1\n", ["line 2", "beyond"]),
@@ -110,3 +112,107 @@ def test_the_least_data_works(text):
 )
 def test_what_cannot_be_read_is_named(text, causes):
     assert_refused(run(text), *causes)
+
+
+def edited(change, header="time,source,side", top=(), bottom=()):
+    """`change` takes a row's number and its text."""
+    return "\n".join([*top, header, *(change(*each) for each in enumerate(ROWS)), *bottom]) + "\n"
+
+
+def same(_, row):
+    return row
+
+
+def with_note(notes):
+    return edited(lambda i, row: f"{notes.get(i, 'ok')},{row}", "note,time,source,side")
+
+
+SUMS = f"{X.sum():.2f},{SIDE.sum():.2f}"
+SPACED = CLEAN.replace(",", " ")
+REORDERED = [",".join(row.split(",")[::-1]) for row in ROWS[700:]]
+UNTIDY = {
+    "units": (CLEAN.replace("side\n", "side\nTS,Deg C,1/s\n,Avg,Avg\n"), "text were left out: 2,"),
+    "preamble": (edited(same, top=['# "a: b'] * 500), "above the header were passed over: 500,"),
+    "title with the names": (edited(same, top=["Plot of source and side"]), "header"),
+    "comment with the names": (edited(same, top=["# side,source"]), "header"),
+    "hash header": ("# " + SPACED, ""),
+    "hash column": (SPACED.replace("time", "#"), ""),
+    "percent header": ("%" + CLEAN, ""),
+    "aligned": (SPACED.replace(" ", " \t ").replace("\n", "  \n  "), ""),
+    "comments": (CLEAN.replace("\n7,", "\n// a, b, c, d\n#6,1,1\n% x\n7,"), "over: 3,"),
+    "trailing comments": (edited(lambda i, row: row + " # a, b" * (i % 9 == 0)), ""),
+    "hash labels": (edited(lambda _, row: "#" + row), ""),
+    "total": (edited(same, bottom=[f"Total,{SUMS}", "Mean:,1200,1200"]), "left out: 2,"),
+    "unlabelled total": (edited(same, bottom=[f",{SUMS}"]), "totals"),
+    "subtotal": (CLEAN.replace("\n7,", "\nMay Total,8400,8400\n7,"), "totals"),
+    "series named max": (with_note(dict.fromkeys(range(0, 1500, 2), "max")), ""),
+    "footer": (edited(same, bottom=["Made by a, b, c, and d"]), "at line 1502"),
+    "shifted row": (CLEAN.replace("\n7,", "\n20.5,-70\n7,"), "out of place"),
+    "cut last line": (CLEAN + "1500,12", "out of place"),
+    "omitted last cells": (
+        edited(lambda i, row: row + ",ok" * (i % 3 > 0), "time,source,side,note"),
+        "last: 500,",
+    ),
+    "restart": (
+        "\n".join(["time,source,side", *ROWS[:700], "side,source,time", "C,C,s", *REORDERED]),
+        "repeats",
+    ),
+    "stray quotes": (with_note({3: '"big', 9: 'end"', 20: '"', 21: '"'}), "unmatched quotes"),
+    "lines in a cell": (with_note({3: '"one\ntwo, three\n"'}), ""),
+    "escaped quotes": (with_note({3: r'"a \"b, c\" d"', 5: "'a, b'"}), ""),
+    "single quotes": (edited(lambda _, row: "'" + row.replace(",", "','") + "'"), ""),
+    "forced text": (edited(lambda _, row: '="' + row.replace(",", '",="') + '"'), ""),
+    "quoted whole": (edited(lambda _, row: f'"{row}"', '"time,source,side"'), ""),
+}
+
+
+def used(text, *options):
+    done = run(text, "-o", "out.csv", "--method", "music", *options)
+    assert done.returncode == 0, done.stderr
+    return np.loadtxt("out.csv", delimiter=",", skiprows=1, ndmin=2)[:, 1:3], done.stderr
+
+
+@pytest.mark.parametrize("kind", UNTIDY)
+def test_every_row_is_used_or_counted(kind):
+    text, note = UNTIDY[kind]
+    columns, warnings = used(text)
+    np.testing.assert_array_equal(columns, np.c_[X, SIDE])
+    assert note in warnings if note else not warnings
+
+
+def test_the_spellings_of_a_gap_and_loggers_codes_are_gaps():
+    gaps = ["-nan", "-nan(ind)", "1.#QNAN", "INF", "unavailable", "<NA>", "#DIV/0!", "#N/A", "--"]
+    gaps += ["\\N", ".", "n.a.", "-9999", "-999.90", "65535", "9.96921e36"]
+    rows = [f"{x},{y}" for x, y in zip([*gaps, *X[len(gaps) :]], SIDE, strict=True)]
+    columns, warnings = used("\n".join(["source,side", *rows]))
+    np.testing.assert_array_equal(columns[:, 0], X[len(gaps) :])
+    assert f"{len(gaps)} gaps" in warnings and "-9999" in warnings
+
+
+def test_an_accountants_negatives_are_negative():
+    assert used("source,side\n(1.5),2.5-\n1,2\n")[0].tolist() == [[-1.5, -2.5], [1, 2]]
+
+
+def test_a_code_is_a_reading_among_its_like_or_if_the_gaps_are_given():
+    assert len(used("source,side\n990,991\n999,998\n1003,1004\n")[0]) == 3
+    text = CLEAN.replace(ROWS[5], "5,-9999,1200").replace(ROWS[6], "6,off,1200")
+    columns, warnings = used(text, "--gap", "OFF")
+    assert (len(columns), columns[5, 0]) == (1499, -9999)
+    assert "far from the rest" in warnings
+
+
+@pytest.mark.parametrize(("one", "other"), [("1.1", "1.10"), ("007", "7"), ("a", "A"), ("NA", "")])
+def test_labels_stay_text(one, other):
+    keys = [10**18 + i for i in range(4)]
+    rows = [f"{key},{mote},{i}" for mote in (one, other) for i, key in enumerate(keys)]
+    text = "\n".join(["time,mote,v", *rows, f"5,{other},2", "5,third,2"])
+    options = f"--source v --side v --source-rows mote={one} --side-rows mote={other} --key time"
+    columns, warnings = used(text, *options.split())
+    assert columns.tolist() == [[i, i] for i in range(4)]
+    assert "at line 10" in warnings and "at line 11" in warnings
+
+
+def test_a_table_goes_through_pipes():
+    done = command("compress", "-", "-o", "-", "--json", input=CLEAN)
+    np.testing.assert_array_equal(np.loadtxt(done.stdout.split()[1:], delimiter=",")[:, 1], X)
+    assert json.loads(done.stderr)["samples"] == 1500

@@ -33,6 +33,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         )
     parser.add_argument("--key", metavar="COLUMN", help="pair the rows by this, not by their order")
     parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="if it is in doubt")
+    parser.add_argument(
+        "--gap",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="what stands for no reading; with it, codes such as -9999 are not guessed",
+    )
     parser.add_argument("--scheme", choices=["syndrome", "parity"], default="syndrome")
     parser.add_argument("--code", default="15,11", help="(default %(default)s)")
     parser.add_argument("--bits", type=int, default=6, help="of each value sent (default 6)")
@@ -42,16 +49,21 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
-def _columns(options: argparse.Namespace) -> tuple[Array, Array, Array]:
+def _table(options: argparse.Namespace) -> Table:
+    labels = [each[0] for each in (options.source_rows, options.side_rows) if each]
+    labels += [options.key] if options.key else []
+    return Table(
+        options.table, [options.source, options.side], labels, options.decimal, options.gap
+    )
+
+
+def _columns(table: Table, options: argparse.Namespace) -> tuple[Array, Array, Array]:
     """The source's line numbers, the source and the side information, paired."""
-    filters = [options.source_rows or (), options.side_rows or ()]
-    names = [options.source, options.side, options.key, *(each[0] for each in filters if each)]
-    table = Table(options.table, list(filter(None, names)), options.decimal)
-    ours, theirs = (table.rows(*each) for each in filters)
+    ours, theirs = table.rows([options.source_rows, options.side_rows])
     side = table.numbers(theirs, options.side)
     if options.key:
-        beside = dict(zip(table.by_key(theirs, options.key), side, strict=True))
-        side = np.array([beside.get(key, np.nan) for key in table.by_key(ours, options.key)])
+        places = table.partners(ours, theirs, options.key)
+        side = np.array([np.nan if place is None else side[place] for place in places])
     elif len(ours) != len(theirs):
         raise ValueError(
             f"the source has {len(ours)} rows and the side information {len(theirs)}: "
@@ -67,8 +79,8 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError(f"--code: {error}") from error
     code = code_named(name + ",systematic" * (options.scheme == "parity"))
     with Outputs([options.table]) as outputs:
-        output = options.output and outputs.reserve(options.output)
-        lines, source, side = _columns(options)
+        output = options.output and outputs.reserve_whole(options.output)
+        lines, source, side = _columns(table := _table(options), options)
         kept = np.isfinite(source)
         if not np.isfinite(side[kept]).any():
             raise ValueError(f"no row of {options.table} has both a source and side information")
@@ -82,6 +94,8 @@ def run(options: argparse.Namespace) -> int:
             )
         outputs.commit()
 
+    for note in table.notes():
+        warn(note)
     for gaps, what in (
         (~kept, "source were left out"),
         (kept & np.isnan(side), "side information were interpolated"),

@@ -4,6 +4,8 @@ import os
 import secrets
 from collections.abc import Iterable
 from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import IO
 
 from .pipes import DASH, PipeWriter, is_pipe, output_name
 
@@ -33,6 +35,7 @@ class Outputs:
         self._inputs = list(inputs)
         self._temporaries: dict[Path, Path] = {}
         self._pipes: dict[Path, PipeWriter] = {}
+        self._held_back: dict[Path, IO[bytes]] = {}
 
     def __enter__(self) -> "Outputs":
         return self
@@ -42,6 +45,8 @@ class Outputs:
             temporary.unlink(missing_ok=True)
         for pipe in self._pipes.values():
             pipe.close()
+        for file in self._held_back.values():
+            file.close()
 
     def reserve(self, path: Path) -> Path:
         """Fails now, before the work, if `path` cannot or must not be written."""
@@ -63,6 +68,14 @@ class Outputs:
         self._temporaries[path] = temporary
         return temporary
 
+    def reserve_whole(self, path: Path) -> Path:
+        """The same for a writer that needs a real file. A pipe is given that on `commit`."""
+        reserved = self.reserve(path)
+        if path not in self._pipes:
+            return reserved
+        self._held_back[path] = NamedTemporaryFile(suffix=path.suffix)  # noqa: SIM115
+        return Path(self._held_back[path].name)
+
     def commit(self, partial: bool = False) -> list[Path]:
         """Returns the names. A `partial` result never takes the place of an existing file."""
         for temporary in self._temporaries.values():
@@ -76,4 +89,7 @@ class Outputs:
                 temporary.chmod(path.stat().st_mode & 0o777)
             temporary.replace(path.resolve())
             names.append(path)
+        for path, file in self._held_back.items():
+            while data := file.read(2**20):
+                self._pipes[path].write(data)
         return [*names, *self._pipes]

@@ -1,6 +1,32 @@
 """Text files in the encodings in which people save them."""
 
 import json
+from contextlib import closing
+from pathlib import Path
+
+from .pipes import PipeReader, input_name
+
+_NOT_TEXT = {
+    b"PK\3\4": "a workbook or a zip archive: save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
+    b"\x1f\x8b": "compressed: unpack it",
+}
+
+
+def read_text(path: Path, limit: int) -> str:
+    """Of a file or a pipe of at most `limit` bytes."""
+    if path.is_dir():
+        raise OSError(f"cannot read {path}: it is a directory")
+    data = bytearray()
+    with closing(PipeReader(path)) as source:
+        while piece := source.read(2**20):
+            data += piece
+            if len(data) > limit:
+                raise ValueError(f"{input_name(path)} is larger than the limit of {limit >> 20} MB")
+    for start, kind in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise ValueError(f"{input_name(path)} is {kind}")
+    return decoded(bytes(data))
 
 
 def decoded(data: bytes) -> str:

@@ -75,9 +75,7 @@ def loop_back(
             path if path and not is_pipe(path) else Path(scratch, f"{index}.f32")
             for index, path in enumerate(wanted)
         ]
-        if files.plot and is_pipe(files.plot):
-            raise ValueError("--plot needs a file, and cannot write to a pipe")
-        plot = files.plot and outputs.reserve(check_plot_name(files.plot))
+        plot = files.plot and outputs.reserve_whole(check_plot_name(files.plot))
 
         ends = _BothEnds(sent, link, carrier, paths)
         for each in ends.radios or ():
