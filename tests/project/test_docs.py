@@ -12,8 +12,8 @@ from helpers import ROOT, call, white
 from link_helpers import speech
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# These would reach a radio, the network or the user's home, so they are only parsed.
-NOT_RUN = {"--radio", "--devices", "--register-grc"}
+# These would reach a radio, the network, the user's home or a pipe, so they are only parsed.
+NOT_RUN = {"-", "--radio", "--devices", "--register-grc"}
 
 
 def examples(page, language):
@@ -22,7 +22,8 @@ def examples(page, language):
 
 def commands(page):
     lines = "".join(examples(page, "sh")).replace("\\\n", "").splitlines()
-    return [shlex.split(line)[1:] for line in lines if line.startswith("dftcodes ")]
+    stages = [stage.strip() for line in lines for stage in line.split(" | ")]
+    return [shlex.split(stage)[1:] for stage in stages if stage.startswith("dftcodes ")]
 
 
 def pages_with(find):
