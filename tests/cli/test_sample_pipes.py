@@ -52,6 +52,12 @@ def test_a_loopback_between_pipes_keeps_its_results_out_of_the_sound():
     assert sorted(os.listdir()) == ["in.wav"]
 
 
+def test_a_loopback_gives_raw_samples_back_in_their_format():
+    with started("loopback - -o - --sample-format s16") as process:
+        out, _ = process.communicate((SOUND[:3000] * 2**15).astype("<i2").tobytes(), 60)
+    assert snr_db(SOUND[:3000].ravel(), np.frombuffer(out, "<i2") / 2**15) > 27
+
+
 @pytest.mark.parametrize("name", ["pipe", "pipe.flac", "pipe.f32"])
 def test_named_pipes_carry_the_format_of_their_name(name):
     def through(writes, reads):

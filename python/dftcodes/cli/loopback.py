@@ -4,6 +4,7 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
+from ..files.pipes import output_name
 from ..link.comparison import decibels
 from ..link.loopback import LoopbackFiles, loop_back
 from ..radio.finding import KINDS
@@ -73,7 +74,7 @@ def run(options: argparse.Namespace) -> int:
         reception_line(result.reception),
         f"SNR without correction: {decibels(result.uncorrected_snr_db)}",
         f"SNR with correction:    {decibels(result.snr_db)}",
-        *(f"wrote {path}" for path in result.written),
+        *(f"wrote {output_name(path)}" for path in result.written),
     ]
     report(options.json, results, lines)
     check_faults(result.faults, result.reception, result.whole)

@@ -91,7 +91,8 @@ def loop_back(
         warnings = [sent.warning, *(sink.warning for sink in ends.sinks)]
         for path, pipe in zip(paths, wanted, strict=True):
             if pipe and is_pipe(pipe):
-                warnings.append(_copy(path, SampleWriter(pipe, sent.format)))
+                raw_format = None if pipe.suffix else source.sample_format
+                warnings.append(_copy(path, SampleWriter(pipe, sent.format, raw_format)))
         written = outputs.commit(partial=not whole)
     length //= sent.format.channels
     return LoopedBack(whole, reception, repaired, damaged, length, written, warnings, faults)
