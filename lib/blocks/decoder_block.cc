@@ -52,6 +52,7 @@ public:
         none.noise_scale = wanted.noise_scale ? d_scales.data() : nullptr;
         d_decoder.decode(none, 0);
         keep_in_step(1);
+        trim_to_payloads();
     }
 
     dftcodes::statistics statistics() const override { return d_decoder.statistics(); }

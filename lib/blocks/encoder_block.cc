@@ -31,6 +31,7 @@ public:
           word_block(inputs(*code), outputs(*code, extra), tags), d_code(code), d_extra(extra),
           d_word(code->n()), d_syndrome(code->n() - code->k() + extra)
     {
+        tag_payloads();
     }
 
 private:

@@ -23,6 +23,9 @@ public:
         return count;
     }
 
+    void set_correlation(double correlation) override { d_process.set_correlation(correlation); }
+    void set_variance(double variance) override { d_process.set_variance(variance); }
+
 private:
     void begin_run() override { d_process.reset(); }
 

@@ -39,6 +39,7 @@ public:
           d_predicted(d_side.size()), d_counts(max_words()), d_reliable(max_words()),
           d_doubtful(max_words()), d_bytes(binned->packed_length())
     {
+        trim_to_payloads();
         message_port_register_out(d_requests);
         message_port_register_in(pmt::mp("answers"));
         set_msg_handler(pmt::mp("answers"), [this](const pmt::pmt_t& answer) { take(answer); });

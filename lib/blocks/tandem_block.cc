@@ -29,6 +29,7 @@ public:
           d_code(code), d_encoder(code), d_samples(code->k()), d_column(code->n())
     {
         set_packet_margins(0, tail_columns(*code));
+        tag_payloads();
     }
 
 private:
@@ -81,6 +82,7 @@ public:
           d_samples(2 * d_k), d_column(code->n())
     {
         delay_tags(d_decoder.delay());
+        trim_to_payloads();
         keep_in_step(code->bands()); // the bands' phases repeat after that many columns
         const int lead = d_decoder.look_ahead() + tail_columns(*code);
         set_packet_margins(lead, d_decoder.look_ahead());

@@ -45,8 +45,8 @@ word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, cons
                        const std::string& index_tag)
     : d_inputs(std::move(inputs)), d_outputs(std::move(outputs)),
       d_length_key(key_named(tags.length)), d_start_key(key_named(tags.start)),
-      d_index_key(key_named(index_tag)), d_losses(d_inputs.size()), d_strays(d_inputs.size()),
-      d_needed(d_inputs.size(), 1)
+      d_index_key(key_named(index_tag)), d_payload_key(key_named(tags.payload)),
+      d_losses(d_inputs.size()), d_strays(d_inputs.size()), d_needed(d_inputs.size(), 1)
 {
     int widest = 0;
     for (const port& output : d_outputs)
@@ -59,6 +59,13 @@ word_block::word_block(std::vector<port> inputs, std::vector<port> outputs, cons
         d_padded.emplace_back(input.item_size * input.per_word);
     d_padded_in.reserve(d_inputs.size());
     d_tags.reserve(256);
+}
+
+void word_block::tag_payloads()
+{
+    if (d_payload_key && (d_payload_key == d_length_key || d_payload_key == d_start_key))
+        throw std::invalid_argument("payload_tag must differ from length_tag and start_tag");
+    d_payloads = payload_role::tags;
 }
 
 bool word_block::check_topology(int inputs, int)
@@ -123,14 +130,41 @@ int64_t word_block::words_for_packet(uint64_t samples) const
     return int64_t(samples + size - 1) / size + d_tail_words - d_lead_words;
 }
 
+bool word_block::is_payload(const gr::tag_t& tag) const
+{
+    return d_payloads == payload_role::trims && tag.key == d_payload_key;
+}
+
+//! Of the packet that starts at the next sample, and gives this many words.
+int word_block::padding_of_packet(int64_t words)
+{
+    const int size = d_outputs[0].per_word;
+    for (const gr::tag_t& tag : d_tags) {
+        if (!is_payload(tag) || tag.offset != nitems_read(0))
+            continue;
+        const int64_t padding = words * size - int64_t(samples_in(tag.value));
+        if (0 <= padding && padding < size)
+            return int(padding);
+        if (!std::exchange(d_at.has_warned, true))
+            d_logger->warn("a packet decodes to {} samples, which its tag {} = {} does not fit, so "
+                           "it stays whole: are both ends using the same code?",
+                           words * size, pmt::write_string(tag.key), pmt::write_string(tag.value));
+    }
+    return 0;
+}
+
 void word_block::open_stretch()
 {
     const uint64_t first = nitems_read(0);
     d_at.is_open = true;
     d_at.stretch = d_at.packet_end > first ? stretch_kind::packet : stretch_kind::untagged;
     d_at.lead_left = in_packet() ? d_lead_words : 0;
-    if (in_packet())
-        d_at.packet_words_end = words_written() + words_for_packet(d_at.packet_end - first);
+    d_at.padding = 0;
+    if (in_packet()) {
+        const int64_t words = words_for_packet(d_at.packet_end - first);
+        d_at.packet_words_end = words_written() + words;
+        d_at.padding = padding_of_packet(words);
+    }
     begin_stretch();
 }
 
@@ -223,6 +257,8 @@ void word_block::carry_tags(int samples, size_t outputs)
         if (offset >= uint64_t(samples) || !accept(tag, int(offset)))
             continue;
         const uint64_t length = tag.key == d_length_key ? samples_in(tag.value) : 0;
+        if (is_payload(tag) && length == 0)
+            continue;
         int64_t word = words_written() + offset / size;
         if (in_packet())
             word = std::min(word + d_lead_words - d_at.lead_left, d_at.packet_words_end - 1);
@@ -235,8 +271,11 @@ void word_block::carry_tags(int samples, size_t outputs)
             if (!in_packet())
                 moved.offset += int64_t(d_tag_delay) * per_word / d_outputs[0].per_word;
             if (length > 0)
-                moved.value = pmt::from_long(words_for_packet(length) * per_word);
+                moved.value = pmt::from_long(words_for_packet(length) * per_word -
+                                             (i == 0 ? d_at.padding : 0));
             add_item_tag(i, moved);
+            if (length > 0 && i == 0 && d_payloads == payload_role::tags && d_payload_key)
+                add_item_tag(0, moved.offset, d_payload_key, pmt::from_long(long(length)));
         }
     }
 }
@@ -308,8 +347,12 @@ int word_block::general_work(int noutput_items, gr_vector_int& available,
 
     for (size_t i = 0; i < in.size(); ++i)
         consume(int(i), words * items(i));
+    const int given = is_lead ? 0 : words;
+    const bool ends_packet = given > 0 && words_written() + given == d_at.packet_words_end;
+    const int cut = ends_packet ? d_at.padding : 0;
+    d_at.trimmed += cut;
     for (size_t i = 0; i < out.size(); ++i)
-        produce(int(i), is_lead ? 0 : words * d_outputs[i].per_word);
+        produce(int(i), given * d_outputs[i].per_word - (i == 0 ? cut : 0));
     return WORK_CALLED_PRODUCE;
 }
 

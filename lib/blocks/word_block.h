@@ -84,6 +84,10 @@ protected:
         d_lead_words = lead;
         d_tail_words = tail;
     }
+    //! For an encoder: gives each packet a payload tag, on output 0.
+    void tag_payloads();
+    //! For a decoder: takes a packet's payload tag, and cuts output 0 to that length.
+    void trim_to_payloads() { d_payloads = payload_role::trims; }
     bool in_packet() const { return d_at.stretch == stretch_kind::packet; }
 
     //! The most words in one run.
@@ -100,6 +104,7 @@ private:
     };
 
     enum class stretch_kind { packet, untagged };
+    enum class payload_role { none, tags, trims };
 
     //! All that depends on how far the streams have come.
     struct position {
@@ -115,6 +120,9 @@ private:
         bool is_closing = false;                       //!< the missing words are its last
         int lead_left = 0;
         int64_t packet_words_end = 0; //!< in words of output
+        int padding = 0;              //!< items to cut from the end of this packet, on output 0
+        uint64_t trimmed = 0;         //!< all that were cut
+        bool has_warned = false;
     };
 
     void start_afresh();
@@ -123,7 +131,9 @@ private:
     void open_stretch();
     void close_stretch();
     int64_t words_for_packet(uint64_t samples) const;
-    int64_t words_written() { return nitems_written(0) / d_outputs[0].per_word; }
+    int64_t words_written() { return (nitems_written(0) + d_at.trimmed) / d_outputs[0].per_word; }
+    bool is_payload(const gr::tag_t& tag) const;
+    int padding_of_packet(int64_t words);
     extent next_extent(int available);
     bool follow_index(const gr::tag_t& tag);
     void carry_tags(int samples, size_t outputs);
@@ -133,6 +143,8 @@ private:
     pmt::pmt_t d_length_key;
     pmt::pmt_t d_start_key;
     pmt::pmt_t d_index_key;
+    pmt::pmt_t d_payload_key;
+    payload_role d_payloads = payload_role::none;
     int d_max_words;
     int d_tag_delay = 0;
     int d_lead_words = 0;

@@ -138,6 +138,7 @@ class _EncoderBlock(gr.block):
         extra: int = 0,
         length_tag: str = "packet_len",
         start_tag: str = "word_start",
+        payload_tag: str = "",
     ) -> None: ...
 
 class _DecoderBlock(_DecoderStatistics, gr.block):
@@ -159,6 +160,7 @@ class _DecoderBlock(_DecoderStatistics, gr.block):
         erasure_tag: str = "erasure",
         mask: bool = False,
         noise_scale: bool = False,
+        payload_tag: str = "",
     ) -> None: ...
 
 class _QuantizerBlock(gr.sync_block):
@@ -178,6 +180,8 @@ class impulsive_channel_cc(_ChannelOptions, gr.sync_block): ...
 
 class gauss_markov_source_f(gr.sync_block):
     def __init__(self, correlation: float, variance: float = 1.0, seed: int = 0) -> None: ...
+    def set_correlation(self, correlation: float) -> None: ...
+    def set_variance(self, variance: float) -> None: ...
 
 class Binning:
     source_length: int
@@ -245,6 +249,7 @@ class SideDecoderBlock(gr.block):
         length_tag: str,
         start_tag: str,
         index_tag: str,
+        payload_tag: str,
         /,
     ) -> None: ...
     def statistics(self) -> Statistics: ...
@@ -323,6 +328,7 @@ class _TandemEncoderBlock(gr.block):
         *,
         length_tag: str = "packet_len",
         start_tag: str = "word_start",
+        payload_tag: str = "",
     ) -> None: ...
 
 class _TandemDecoderBlock(gr.block):
@@ -340,6 +346,7 @@ class _TandemDecoderBlock(gr.block):
         split: bool = False,
         length_tag: str = "packet_len",
         start_tag: str = "word_start",
+        payload_tag: str = "",
     ) -> None: ...
     def delay(self) -> int: ...
 

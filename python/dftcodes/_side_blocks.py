@@ -40,6 +40,8 @@ class side_decoder_ff(SideDecoderBlock):
 
     wait: seconds after which a word whose "requests" got no "answers" goes out flagged.
     index_tag: on the side information, the number of the source's sample that it stands beside.
+    payload_tag: on the side information, the length to which a packet is cut. With the same key as
+        `length_tag`, each packet keeps its own.
     """
 
     def __init__(
@@ -51,6 +53,7 @@ class side_decoder_ff(SideDecoderBlock):
         length_tag: str = "packet_len",
         start_tag: str = "word_start",
         index_tag: str = "source_index",
+        payload_tag: str = "",
     ) -> None:
         settings = _checked(coder)._binning, coder._options, coder._side
-        super().__init__(*settings, packed, wait, length_tag, start_tag, index_tag)
+        super().__init__(*settings, packed, wait, length_tag, start_tag, index_tag, payload_tag)

@@ -5,7 +5,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, pdu
 from gnuradio import dftcodes as dft
-from helpers import single, snr_db, stream, tag, white
+from helpers import run_to_end, single, snr_db, stream, tag, white
 from life_recipes import RECIPES, TANDEM
 from live import Feed, running, wait_until
 from numpy.testing import assert_allclose
@@ -75,3 +75,49 @@ def test_a_tandem_packet_that_is_all_tail_gives_nothing():
     columns, decoder = np.ones(45, np.complex64), dft.tandem_decoder_cf(TANDEM)
     [(out, tags)] = stream(decoder, [columns], [np.float32], [tag(0, "packet_len", 45)])
     assert (len(out), tags) == (0, [])
+
+
+def coders(family, **options):
+    if family == "tandem":
+        return dft.tandem_encoder_fc(TANDEM, **options), dft.tandem_decoder_cf(TANDEM, **options)
+    code = dft.Code(64, 32)
+    return dft.encoder_ff(code, **options), dft.decoder_ff(code, **options)
+
+
+@pytest.mark.parametrize("chunk", [None, 11])
+@pytest.mark.parametrize("family", ["dft", "tandem"])
+def test_a_payload_tag_gives_each_packet_its_own_length_back(family, chunk):
+    lengths = [100, 1, 224, 20_001, 33]
+    starts = np.cumsum([0, *lengths]).tolist()
+    sent = [(start, "packet_len", length) for start, length in zip(starts, lengths, strict=False)]
+    x = single(white(starts[-1]))
+    encoder, decoder = coders(family, payload_tag="payload_len")
+    dtype = np.complex64 if family == "tandem" else np.float32
+    [(words, tags)] = stream(encoder, [x], [dtype], [tag(*each) for each in sent], chunk)
+    [(out, tags)] = stream(decoder, [words], [np.float32], [tag(*each) for each in tags], chunk)
+    assert_allclose(out, x, atol=2e-3)
+    assert tags == sent
+
+
+def test_nested_codes_keep_their_lengths_under_two_keys():
+    outer, inner = dft.Code(10, 7), dft.Code(64, 32)
+    x, graph, sink = single(white(300)), gr.top_block(), blocks.vector_sink_f()
+    graph.connect(
+        blocks.vector_source_f(x),
+        blocks.stream_to_tagged_stream(4, 1, 100, "packet_len"),
+        dft.encoder_ff(outer, payload_tag="outer"),
+        dft.encoder_ff(inner, payload_tag="inner"),
+        dft.decoder_ff(inner, payload_tag="inner"),
+        dft.decoder_ff(outer, payload_tag="outer"),
+        sink,
+    )
+    run_to_end(graph)
+    assert_allclose(sink.data(), x, atol=1e-3)
+
+
+@pytest.mark.parametrize("payload", [129, 96, 0, "text"])
+def test_a_payload_tag_that_does_not_fit_cuts_nothing(payload):
+    tags = [tag(0, "packet_len", 256), tag(0, "payload_len", payload)]
+    decoder = coders("dft", payload_tag="payload_len")[1]
+    [(out, tags)] = stream(decoder, [np.zeros(256, np.float32)], [np.float32], tags)
+    assert len(out) == 128 and tags == [(0, "packet_len", 128)]

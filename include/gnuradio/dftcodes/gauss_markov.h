@@ -2,6 +2,8 @@
 
 #include <gnuradio/dftcodes/channel.h>
 
+#include <atomic>
+
 namespace gr::dftcodes {
 
 //! A first-order Gauss-Markov process, which has its full variance from the first sample on.
@@ -13,12 +15,15 @@ public:
     //! T is float or double. Call it from one thread at a time.
     template <class T>
     void generate(size_t count, T* out);
-    //! Goes back to its first sample.
+    //! These two may be called from any thread. The process settles as its memory fades.
+    void set_correlation(double correlation);
+    void set_variance(double variance);
+    //! Goes back to its first sample, and keeps the values from setters.
     void reset();
 
 private:
     impulsive_channel d_noise;
-    double d_correlation;
+    std::atomic<double> d_correlation;
     double d_drive = 1;
     double d_last = 0;
 };

@@ -12,6 +12,9 @@ public:
     using sptr = std::shared_ptr<gauss_markov_source_f>;
 
     static sptr make(double correlation, double variance = 1, uint64_t seed = 0);
+
+    virtual void set_correlation(double correlation) = 0;
+    virtual void set_variance(double variance) = 0;
 };
 
 } // namespace gr::dftcodes

@@ -10,6 +10,8 @@ struct word_tags {
     std::string length = "packet_len";
     //! Starts a word. The word before it is padded.
     std::string start = "word_start";
+    //! Holds a packet's length before padding. An encoder adds it, and a decoder cuts to it.
+    std::string payload = "";
 };
 
 } // namespace gr::dftcodes

@@ -10,11 +10,11 @@ static void bind_encoder_class(py::module_& module, const char* name)
     py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(
         module, name, py::multiple_inheritance(), "Turns each k samples into a word of n.")
         .def(py::init([](std::shared_ptr<code> shared, int extra, const std::string& length,
-                         const std::string& start) {
-                 return Block::make(shared, extra, {length, start});
+                         const std::string& start, const std::string& payload) {
+                 return Block::make(shared, extra, {length, start, payload});
              }),
              "code"_a, py::kw_only(), "extra"_a = 0, "length_tag"_a = word_tags{}.length,
-             "start_tag"_a = word_tags{}.start);
+             "start_tag"_a = word_tags{}.start, "payload_tag"_a = "");
 }
 
 void bind_encoder_block(py::module_& module)

@@ -13,5 +13,7 @@ void bind_gauss_markov_block(py::module_& module)
         .def(py::init([](double correlation, double variance, int64_t seed) {
                  return block::make(correlation, variance, seed);
              }),
-             "correlation"_a, "variance"_a = 1.0, "seed"_a = 0);
+             "correlation"_a, "variance"_a = 1.0, "seed"_a = 0)
+        .def("set_correlation", &block::set_correlation, "correlation"_a)
+        .def("set_variance", &block::set_variance, "variance"_a);
 }

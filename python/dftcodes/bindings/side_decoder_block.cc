@@ -12,8 +12,9 @@ void bind_side_decoder_block(py::module_& module)
                                                                py::multiple_inheritance())
         .def(py::init([](binning::sptr binned, const decoder_options& options,
                          const side_options& side, bool packed, double wait, key length, key start,
-                         key index) {
-            return block::make(binned, options, side, packed, wait, {length, start}, index);
+                         key index, key payload) {
+            return block::make(binned, options, side, packed, wait, {length, start, payload},
+                               index);
         }))
         .def("statistics", &block::statistics, without_gil())
         .def("problem", &block::problem);
