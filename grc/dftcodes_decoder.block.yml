@@ -11,7 +11,11 @@ parameters:
   option_attributes:
     suffix: [ff, cc]
   hide: part
-- {id: code, label: Code, dtype: raw, default: 'dftcodes.Code(32, 16)'}
+- id: code
+  # The canvas cuts the value short, just where two codes differ.
+  label: ${ 'Code (%d, %d; fixed)' % (code.n, code.k) if isinstance(code, dftcodes.Code) else 'Code (fixed)' }
+  dtype: raw
+  default: dftcodes.flowgraph_code(locals(), dftcodes.Code(32, 16))
 - id: method
   label: Method
   dtype: enum
@@ -41,7 +45,7 @@ parameters:
   option_labels: [Eigenvalue Threshold, Singular Values]
   hide: ${ 'all' if method in ('bayes', 'linear', 'genie', 'exhaustive') else 'part' }
 - id: false_alarm
-  label: False Alarm
+  label: False Alarm (fixed)
   dtype: real
   default: '0.001'
   hide: ${ 'all' if method in ('bayes', 'linear', 'genie', 'exhaustive') or count_rule != 'threshold' else 'part' }
@@ -52,22 +56,23 @@ parameters:
   option_labels: [Regularized, Least Squares, BERT]
   hide: ${ 'all' if method in ('bayes', 'genie', 'exhaustive') else 'part' }
 - id: positions
-  label: Positions
+  label: Positions (fixed)
   dtype: raw
   default: None
   hide: ${ 'all' if method in ('linear', 'genie') else 'part' }
-- {id: extra, label: Extra Samples, dtype: int, default: '0', hide: "${ 'none' if extra else 'part' }"}
-- {id: mask, label: Erasure Mask, dtype: bool, default: 'False', hide: part}
-- {id: noise_scale, label: Noise Scale, dtype: bool, default: 'False', hide: part}
+- {id: extra, label: Extra Samples (fixed), dtype: int, default: '0', hide: "${ 'none' if extra else 'part' }"}
+- {id: mask, label: Erasure Mask (fixed), dtype: bool, default: 'False', hide: part}
+- {id: noise_scale, label: Noise Scale (fixed), dtype: bool, default: 'False', hide: part}
 - id: diagnostics
   label: More Outputs
   dtype: enum
   options: ['0', '1', '2', '3', '4']
   option_labels: [None, Errors, 'Errors, Count', 'Errors, Count, Reliable', All]
   hide: part
-- {id: length_tag, label: Length Tag, category: Tags, dtype: string, default: packet_len, hide: part}
-- {id: start_tag, label: Start Tag, category: Tags, dtype: string, default: word_start, hide: part}
-- {id: erasure_tag, label: Erasure Tag, category: Tags, dtype: string, default: erasure, hide: part}
+- {id: length_tag, label: Length Tag (fixed), category: Tags, dtype: string, default: packet_len, hide: part}
+- {id: start_tag, label: Start Tag (fixed), category: Tags, dtype: string, default: word_start, hide: part}
+- {id: payload_tag, label: Payload Tag (fixed), category: Tags, dtype: string, default: '', hide: part}
+- {id: erasure_tag, label: Erasure Tag (fixed), category: Tags, dtype: string, default: erasure, hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}
@@ -116,7 +121,7 @@ templates:
         erasure_method='${erasure_method}',
     % endif
         positions=${positions}, extra=${extra}, mask=${mask}, noise_scale=${noise_scale},
-        length_tag=${length_tag}, start_tag=${start_tag}, erasure_tag=${erasure_tag})
+        length_tag=${length_tag}, start_tag=${start_tag}, payload_tag=${payload_tag}, erasure_tag=${erasure_tag})
   callbacks:
   - set_noise_variance(${noise_variance})
   - set_impulse_variance(${impulse_variance})
@@ -125,7 +130,7 @@ templates:
 documentation: |-
   Turns each word of n samples into its k message samples, without the impulses. NaN and infinity are erasures.
 
-  Code: the id of the encoder's DFT Code block.
+  Code: the id of the encoder's DFT Code block. Left as it is, it takes the flowgraph's only one, or Code(32, 16) where there is none.
 
   Method: Bayes is the best. Linear repairs only erasures. Genie and Exhaustive are yardsticks. The rest are the papers' methods, which need a BCH code; MUSIC and Extended also take DCT and DST codes.
 
@@ -146,5 +151,7 @@ documentation: |-
   More Outputs: the errors found (n a word), their count and whether the word is reliable (one a word), and the predicted squared error of each repaired sample (n a word).
 
   Length Tag, Start Tag: as in the encoder. Erasure Tag: the key of a tag that erases as many samples as its value says.
+
+  Payload Tag: the encoder's, to cut each packet to its length before padding. Only the first output is cut.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [python]
 parameters:
 - {id: correlation, label: Correlation, dtype: real, default: '0.9'}
 - {id: variance, label: Variance, dtype: real, default: '1'}
-- {id: seed, label: Seed, dtype: int, default: '0', hide: part}
+- {id: seed, label: Seed (fixed), dtype: int, default: '0', hide: part}
 
 outputs:
 - {domain: stream, dtype: float}
@@ -17,6 +17,9 @@ asserts:
 templates:
   imports: from gnuradio import dftcodes
   make: dftcodes.gauss_markov_source_f(${correlation}, ${variance}, ${seed})
+  callbacks:
+  - set_correlation(${correlation})
+  - set_variance(${variance})
 
 documentation: |-
   Gaussian samples of this Variance, each with this Correlation to the one before. The same Seed gives the same samples, so give an Impulsive Channel another.

@@ -12,8 +12,8 @@ parameters:
     suffix: [cc, ff]
   hide: part
 - {id: sensitivity, label: Sensitivity, dtype: real, default: '1'}
-- {id: removed, label: Removed Output, dtype: bool, default: 'False', hide: part}
-- {id: count, label: Count Port, dtype: bool, default: 'False', hide: part}
+- {id: removed, label: Removed Output (fixed), dtype: bool, default: 'False', hide: part}
+- {id: count, label: Count Port (fixed), dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}

@@ -36,18 +36,18 @@ parameters:
   default: '1'
   hide: ${ 'none' if timing == 'random' else 'all' }
 - id: errors_per_word
-  label: Errors a Word
+  label: Errors a Word (fixed)
   dtype: int
   default: '2'
   hide: ${ 'none' if timing == 'counted' else 'all' }
 - id: word_length
-  label: Word Length
+  label: Word Length (fixed)
   dtype: int
   default: '64'
   hide: ${ 'none' if timing == 'counted' else 'all' }
 - {id: erasure_rate, label: Erasure Rate, dtype: real, default: '0', hide: "${ 'none' if erasure_rate else 'part' }"}
-- {id: seed, label: Seed, dtype: int, default: '0', hide: part}
-- {id: marks, label: Marks Output, dtype: bool, default: 'False', hide: part}
+- {id: seed, label: Seed (fixed), dtype: int, default: '0', hide: part}
+- {id: marks, label: Marks Output (fixed), dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}

@@ -12,21 +12,21 @@ parameters:
     suffix: [cc, ff]
   hide: part
 - {id: loss_rate, label: Loss Rate, dtype: real, default: '0.05'}
-- {id: packet_length, label: Packet Length, dtype: int, default: '1'}
+- {id: packet_length, label: Packet Length (fixed), dtype: int, default: '1'}
 - id: timing
   label: Losses Fall
   dtype: enum
   options: [random, bursts]
   option_labels: [At Random, In Bursts]
-- {id: mean_burst, label: Mean Burst, dtype: real, default: '2', hide: "${ 'none' if timing == 'bursts' else 'all' }"}
+- {id: mean_burst, label: Mean Burst (fixed), dtype: real, default: '2', hide: "${ 'none' if timing == 'bursts' else 'all' }"}
 - id: direction
   label: Packets Run
   dtype: enum
   options: [columns, rows]
   option_labels: [Down Columns, Along Rows]
-- {id: rows, label: Rows, dtype: int, default: '15', hide: "${ 'none' if direction == 'rows' else 'all' }"}
-- {id: seed, label: Seed, dtype: int, default: '0', hide: part}
-- {id: marks, label: Erasure Output, dtype: bool, default: 'False', hide: part}
+- {id: rows, label: Rows (fixed), dtype: int, default: '15', hide: "${ 'none' if direction == 'rows' else 'all' }"}
+- {id: seed, label: Seed (fixed), dtype: int, default: '0', hide: part}
+- {id: marks, label: Erasure Output (fixed), dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}

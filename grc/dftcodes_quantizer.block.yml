@@ -13,7 +13,7 @@ parameters:
   hide: part
 - {id: bits, label: Bits, dtype: int, default: '8'}
 - {id: step, label: Step, dtype: real, default: '0.03125'}
-- {id: indices, label: Index Output, dtype: bool, default: 'False', hide: part}
+- {id: indices, label: Index Output (fixed), dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}

@@ -3,12 +3,12 @@ label: DFT Receiver
 flags: [python]
 
 parameters:
-- {id: symbol_rate, label: Symbol Rate, dtype: real, default: '60e3'}
-- {id: radio_rate, label: Radio Rate, dtype: real, default: '240e3'}
+- {id: symbol_rate, label: Symbol Rate (fixed), dtype: real, default: '60e3'}
+- {id: radio_rate, label: Radio Rate (fixed), dtype: real, default: '240e3'}
 - {id: offset, label: Offset (Hz), dtype: real, default: '0'}
-- {id: diagnostics, label: More Outputs, dtype: bool, default: 'False', hide: part}
-- {id: symbols, label: Symbols Output, dtype: bool, default: 'False', hide: part}
-- {id: status, label: Status Port, dtype: bool, default: 'False', hide: part}
+- {id: diagnostics, label: More Outputs (fixed), dtype: bool, default: 'False', hide: part}
+- {id: symbols, label: Symbols Output (fixed), dtype: bool, default: 'False', hide: part}
+- {id: status, label: Status Port (fixed), dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: complex}

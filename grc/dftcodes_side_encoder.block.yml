@@ -4,14 +4,14 @@ flags: [python]
 
 parameters:
 - id: coder
-  label: Coder
+  label: Coder (fixed)
   dtype: raw
-  default: dftcodes.SyndromeCoder(dftcodes.Code(10, 5), dftcodes.Quantizer(6, 0.125))
-- {id: packed, label: Packed Bits, dtype: bool, default: 'False', hide: part}
-- {id: history, label: History (words), dtype: int, default: '0', hide: "${ 'none' if history else 'part' }"}
-- {id: linger, label: Linger (s), dtype: real, default: '1', hide: "${ 'part' if history else 'all' }"}
-- {id: length_tag, label: Length Tag, category: Tags, dtype: string, default: packet_len, hide: part}
-- {id: start_tag, label: Start Tag, category: Tags, dtype: string, default: word_start, hide: part}
+  default: dftcodes.flowgraph_code(locals(), dftcodes.SyndromeCoder(dftcodes.Code(10, 5), dftcodes.Quantizer(6, 0.125)))
+- {id: packed, label: Packed Bits (fixed), dtype: bool, default: 'False', hide: part}
+- {id: history, label: 'History (words, fixed)', dtype: int, default: '0', hide: "${ 'none' if history else 'part' }"}
+- {id: linger, label: 'Linger (s, fixed)', dtype: real, default: '1', hide: "${ 'part' if history else 'all' }"}
+- {id: length_tag, label: Length Tag (fixed), category: Tags, dtype: string, default: packet_len, hide: part}
+- {id: start_tag, label: Start Tag (fixed), category: Tags, dtype: string, default: word_start, hide: part}
 
 inputs:
 - {domain: stream, dtype: float}
@@ -35,7 +35,7 @@ templates:
 documentation: |-
   Turns each word of the source into its quantized syndrome or parity. bits_sent() counts all that it sent.
 
-  Coder: the id of a Wyner-Ziv Coder block.
+  Coder: the id of a Wyner-Ziv Coder block. Left as it is, it takes the flowgraph's only one.
 
   Packed Bits: gives bytes in place of floats. Each word is padded to whole bytes.
 

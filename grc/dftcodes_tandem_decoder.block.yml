@@ -11,7 +11,7 @@ parameters:
   option_attributes:
     suffix: [cf, cc]
   hide: part
-- {id: code, label: Code, dtype: raw, default: dftcodes.TandemCode()}
+- {id: code, label: Code (fixed), dtype: raw, default: 'dftcodes.flowgraph_code(locals(), dftcodes.TandemCode())'}
 - id: method
   label: Method
   dtype: enum
@@ -22,21 +22,22 @@ parameters:
   dtype: enum
   options: [None, "'bayes'", "'music'", "'esprit'", "'pgz-ls'"]
   option_labels: ['No', Bayes, MUSIC, ESPRIT, Least-Squares PGZ]
-- {id: noise_variance, label: Noise Variance, dtype: raw, default: None, hide: part}
+- {id: noise_variance, label: Noise Variance (fixed), dtype: raw, default: None, hide: part}
 - id: window
   label: Window
   dtype: enum
   options: [hann, rectangular]
   option_labels: [Hann, Rectangular]
   hide: &along_rows ${ 'part' if method in ('temporal', 'pivoting') else 'all' }
-- {id: window_length, label: Window Length, dtype: int, default: '101', hide: *along_rows}
-- {id: window_position, label: Window Position, dtype: raw, default: None, hide: *along_rows}
-- {id: parity_bins, label: Parity Bins, dtype: raw, default: None, hide: *along_rows}
-- {id: split, label: Split Bursts, dtype: bool, default: 'False', hide: *along_rows}
-- {id: mask, label: Erasure Input, dtype: bool, default: 'False', hide: part}
-- {id: flags, label: Reliable Output, dtype: bool, default: 'False', hide: part}
-- {id: length_tag, label: Length Tag, category: Tags, dtype: string, default: packet_len, hide: part}
-- {id: start_tag, label: Start Tag, category: Tags, dtype: string, default: word_start, hide: part}
+- {id: window_length, label: Window Length (fixed), dtype: int, default: '101', hide: *along_rows}
+- {id: window_position, label: Window Position (fixed), dtype: raw, default: None, hide: *along_rows}
+- {id: parity_bins, label: Parity Bins (fixed), dtype: raw, default: None, hide: *along_rows}
+- {id: split, label: Split Bursts (fixed), dtype: bool, default: 'False', hide: *along_rows}
+- {id: mask, label: Erasure Input (fixed), dtype: bool, default: 'False', hide: part}
+- {id: flags, label: Reliable Output (fixed), dtype: bool, default: 'False', hide: part}
+- {id: length_tag, label: Length Tag (fixed), category: Tags, dtype: string, default: packet_len, hide: part}
+- {id: start_tag, label: Start Tag (fixed), category: Tags, dtype: string, default: word_start, hide: part}
+- {id: payload_tag, label: Payload Tag (fixed), category: Tags, dtype: string, default: '', hide: part}
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -59,12 +60,12 @@ templates:
     dftcodes.tandem_decoder_${type.suffix}(${code}, ${noise_variance}, '${method}',
     impulses=${impulses}, window='${window}', window_length=${window_length},
     window_position=${window_position}, parity_bins=${parity_bins}, split=${split},
-    length_tag=${length_tag}, start_tag=${start_tag})
+    length_tag=${length_tag}, start_tag=${start_tag}, payload_tag=${payload_tag})
 
 documentation: |-
   Fills in lost samples, which arrive as NaN, and rebuilds the source. A stream comes out late by a fixed number of samples: code.delay with the Joint method. Tagged packets are not late: each comes out whole, without waiting for more input.
 
-  Code: the id of a Tandem Code block.
+  Code: the id of a Tandem Code block. Left as it is, it takes the flowgraph's only one.
 
   Method: Joint is the best. Subband works down a column, Temporal along a row, and Pivoting does both. Filterbank Syndrome repairs a sample that is lost alone.
 
@@ -87,5 +88,7 @@ documentation: |-
   Length Tag: the key of a tag that starts a packet. Its value is rescaled.
 
   Start Tag: the key of a tag at which a new column must start.
+
+  Payload Tag: the encoder's, to cut each packet to its length before padding. Only the first output is cut.
 
 file_format: 1

@@ -3,8 +3,8 @@ label: DFT Transmitter
 flags: [python]
 
 parameters:
-- {id: sample_rate, label: Source Rate, dtype: int, default: '48000'}
-- {id: channels, label: Channels, dtype: int, default: '1', hide: part}
+- {id: sample_rate, label: Source Rate (fixed), dtype: int, default: '48000'}
+- {id: channels, label: Channels (fixed), dtype: int, default: '1', hide: part}
 # Not enums, which could not name a variable.
 - id: mode
   label: Mode
@@ -30,11 +30,11 @@ parameters:
   default: '8'
   options: ['8', '4', '2']
   hide: ${ 'none' if mode == 'quantized' else 'part' }
-- {id: symbol_rate, label: Symbol Rate, dtype: real, default: '60e3'}
-- {id: radio_rate, label: Radio Rate, dtype: real, default: '240e3'}
+- {id: symbol_rate, label: Symbol Rate (fixed), dtype: real, default: '60e3'}
+- {id: radio_rate, label: Radio Rate (fixed), dtype: real, default: '240e3'}
 - {id: offset, label: Offset (Hz), dtype: real, default: '0'}
-- {id: padding, label: Padding (s), dtype: real, default: '0', hide: part}
-- {id: length_tag, label: Length Tag, category: Tags, dtype: string, default: packet_len, hide: part}
+- {id: padding, label: 'Padding (s, fixed)', dtype: real, default: '0', hide: part}
+- {id: length_tag, label: Length Tag (fixed), category: Tags, dtype: string, default: packet_len, hide: part}
 
 inputs:
 - {domain: stream, dtype: float}

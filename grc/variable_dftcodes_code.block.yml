@@ -3,8 +3,8 @@ label: DFT Code
 flags: [show_id, python]
 
 parameters:
-- {id: n, label: Word Length (n), dtype: int, default: '64'}
-- {id: k, label: Message Length (k), dtype: int, default: '32'}
+- {id: n, label: 'Word Length (n, fixed)', dtype: int, default: '64'}
+- {id: k, label: 'Message Length (k, fixed)', dtype: int, default: '32'}
 - id: field
   label: Field
   dtype: enum
@@ -24,17 +24,17 @@ parameters:
   option_labels: [Spread, BCH, Listed]
   hide: ${ 'none' if transform == 'dft' else 'all' }
 - id: frequencies
-  label: Frequencies
+  label: Frequencies (fixed)
   dtype: real_vector
   default: '[]'
   hide: ${ 'none' if transform == 'dft' and parity == 'listed' else 'all' }
 - id: stride
-  label: Stride
+  label: Stride (fixed)
   dtype: int
   default: '1'
   hide: ${ 'all' if transform != 'dft' else 'part' if stride == 1 else 'none' }
 - id: systematic
-  label: Systematic
+  label: Systematic (fixed)
   dtype: raw
   default: 'False'
   hide: ${ 'none' if systematic else 'part' }

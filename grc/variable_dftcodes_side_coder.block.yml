@@ -8,9 +8,9 @@ parameters:
   dtype: enum
   options: [syndrome, parity]
   option_labels: [Syndrome, Parity]
-- {id: code, label: Code, dtype: raw, default: 'dftcodes.Code(10, 5, systematic=True)'}
-- {id: bits, label: Bits, dtype: int, default: '6'}
-- {id: step, label: Step, dtype: real, default: '0.125'}
+- {id: code, label: Code (fixed), dtype: raw, default: 'dftcodes.Code(10, 5, systematic=True)'}
+- {id: bits, label: Bits (fixed), dtype: int, default: '6'}
+- {id: step, label: Step (fixed), dtype: real, default: '0.125'}
 - id: method
   label: Method
   dtype: enum
@@ -18,21 +18,21 @@ parameters:
     generalized-extended, exhaustive]
   option_labels: [Bayes, Linear, PGZ, Least-Squares PGZ, MUSIC, ESPRIT, Syndrome Repair, Extended,
     Generalized, Generalized-Extended, Exhaustive]
-- {id: noise_variance, label: Noise Variance, dtype: raw, default: None, hide: part}
-- {id: impulse_variance, label: Impulse Variance, dtype: raw, default: None, hide: part}
-- {id: impulse_rate, label: Impulse Rate, dtype: raw, default: None, hide: part}
+- {id: noise_variance, label: Noise Variance (fixed), dtype: raw, default: None, hide: part}
+- {id: impulse_variance, label: Impulse Variance (fixed), dtype: raw, default: None, hide: part}
+- {id: impulse_rate, label: Impulse Rate (fixed), dtype: raw, default: None, hide: part}
 - id: max_extra
-  label: Max Extra
+  label: Max Extra (fixed)
   dtype: int
   default: '0'
   hide: ${ 'none' if scheme == 'syndrome' else 'all' }
 - id: punctured
-  label: Punctured
+  label: Punctured (fixed)
   dtype: int_vector
   default: '[]'
   hide: ${ 'part' if scheme == 'parity' else 'all' }
 - id: channel_noise
-  label: Channel Noise
+  label: Channel Noise (fixed)
   dtype: raw
   default: None
   hide: ${ 'none' if scheme == 'parity' else 'all' }

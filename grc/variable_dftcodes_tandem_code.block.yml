@@ -3,10 +3,10 @@ label: Tandem Code
 flags: [show_id, python]
 
 parameters:
-- {id: n, label: Column Length (n), dtype: int, default: '15'}
-- {id: bands, label: Bands, dtype: int, default: '10'}
-- {id: k, label: Decimation (k), dtype: int, default: '7'}
-- {id: prototype, label: Prototype, dtype: raw, default: None, hide: part}
+- {id: n, label: 'Column Length (n, fixed)', dtype: int, default: '15'}
+- {id: bands, label: Bands (fixed), dtype: int, default: '10'}
+- {id: k, label: 'Decimation (k, fixed)', dtype: int, default: '7'}
+- {id: prototype, label: Prototype (fixed), dtype: raw, default: None, hide: part}
 
 value: ${ dftcodes.TandemCode(n, bands, k, prototype) }
 

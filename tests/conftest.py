@@ -54,3 +54,14 @@ def air(tmp_path, monkeypatch, no_network):
     monkeypatch.setenv("VIRTUAL_RADIO_AIR", str(tmp_path / "air"))
     monkeypatch.setenv("VIRTUAL_RADIO_PPM", "40")
     return Air(tmp_path / "air", no_network)
+
+
+@pytest.fixture(scope="session")
+def platform():
+    """GRC's library of blocks, with ours."""
+    from gnuradio import gr
+    from gnuradio.grc.core.platform import Platform
+
+    made = Platform(version=gr.version(), prefs=gr.prefs())
+    made.build_library([*made.config.block_paths, str(ROOT / "grc")])
+    return made

@@ -4,6 +4,7 @@ from . import analysis
 from ._channel import ImpulsiveChannel, Transmission
 from ._code import Code
 from ._decoder import Decoded, Decoder
+from ._flowgraph import flowgraph_code, sound_device
 from ._native import (
     Statistics,
     __version__,
@@ -60,6 +61,7 @@ __all__ = [
     "decoder_methods",
     "encoder_cc",
     "encoder_ff",
+    "flowgraph_code",
     "gauss_markov",
     "gauss_markov_source_f",
     "impulse_repair_cc",
@@ -76,6 +78,7 @@ __all__ = [
     "repair_impulses",
     "side_decoder_ff",
     "side_encoder_ff",
+    "sound_device",
     "tandem_decoder_cc",
     "tandem_decoder_cf",
     "tandem_encoder_cc",
