@@ -30,6 +30,7 @@ for view in (
     "SHOW_PARAMETER_EXPRESSION",
 ):
     getattr(Actions, f"TOGGLE_{view}").set_active(False)
+Actions.TOGGLE_SHOW_BLOCK_COMMENTS.set_active(True)
 for example in sorted(ROOT.glob("examples/*.grc")):
     graph = platform.make_flow_graph(str(example))
     graph.update()

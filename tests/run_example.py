@@ -13,12 +13,17 @@ from PyQt5 import Qt
 
 script, block, out, settings = Path(sys.argv[1]), sys.argv[2], sys.argv[3], json.loads(sys.argv[4])
 application = Qt.QApplication([])
-flowgraph = runpy.run_path(str(script))[script.stem]
+generated = runpy.run_path(str(script))
+flowgraph = generated[script.stem]
 parameters = inspect.signature(flowgraph).parameters
 graph = flowgraph(**{name: settings.pop(name) for name in parameters if name in settings})
 is_complex = getattr(graph, block).output_signature().sizeof_stream_item(0) == 8
 tap = blocks.vector_sink_c() if is_complex else blocks.vector_sink_f()
 graph.connect(getattr(graph, block), tap)
+generated["snippets_main_after_init"](graph)
+mode = settings.pop("mode", None)
+if mode:  # before the start, or the first frames would be in another
+    graph.set_mode(mode)
 graph.start()
 graph.show()
 for name, value in settings.items():
@@ -29,6 +34,11 @@ while tap.nitems_read(0) < (55_000 if "transmitter" in script.stem else 30_000):
     assert time.monotonic() < deadline, "too few samples came"
     application.processEvents()
     time.sleep(0.02)
+if hasattr(graph, "status"):
+    while "Es/N0" not in graph.status:
+        assert time.monotonic() < deadline, "the status line showed no lock"
+        application.processEvents()
+        time.sleep(0.02)
 graph.stop()
 graph.wait()
 np.array(tap.data(), np.complex64 if is_complex else np.float32).tofile(out)

@@ -3,14 +3,15 @@
 import json
 import os
 import re
-import runpy
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
+from canvas import Canvas
 from gnuradio import dftcodes as dft
 from helpers import ROOT, snr_db
 from link_helpers import speech
@@ -51,9 +52,26 @@ def test_the_flowgraph_repairs_its_tone(tmp_path):
     assert snr_db(np.sin(2 * np.pi * 440 / 48000 * np.arange(30_000)), received) > 35
 
 
-def test_the_simulated_loopback_carries_speech(tmp_path):
-    received = tapped("simulated_loopback", "receiver", tmp_path, burst_rate=0.01)
-    assert snr_db(speech()[:30_000], received) > 30
+def test_the_simulated_loopback_leads_with_the_adaptive_mode(tmp_path):
+    received = tapped("simulated_loopback", "receiver", tmp_path, burst_rate=0.01, listen=0)
+    assert snr_db(speech()[:30_000], received) > 40  # the analog mode gives 33
+
+
+def test_the_simulated_loopback_switches_mode(tmp_path):
+    received = tapped("simulated_loopback", "receiver", tmp_path, mode="hybrid", burst_rate=0.01)
+    assert snr_db(speech()[:30_000], received) > 48  # the adaptive mode gives 44
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.grc")), ids=lambda path: path.stem)
+def test_an_example_is_installed_explained_and_in_the_usual_colours(path):
+    installed = Path(sys.prefix, "share/gnuradio/examples/dftcodes", path.name)
+    assert installed.read_text() == path.read_text()
+    placed = yaml.safe_load(path.read_text())["blocks"]
+    assert any(block["id"] == "note" and block["parameters"]["comment"] for block in placed)
+    for plot in (block["parameters"] for block in placed if block["name"] == "signals"):
+        # The second trace is drawn over the first.
+        traces = [plot[key] for key in ("label1", "color1", "label2", "color2")]
+        assert traces == ["Before", "red", "After", "blue"]
 
 
 def test_the_usrp_loopback_carries_speech(air, tmp_path):
@@ -155,6 +173,7 @@ BAD = [
     ("variable_dftcodes_code", {"k": "64"}, "less than n"),
     ("variable_dftcodes_code", {"stride": "2"}, "share no factor"),
     ("dftcodes_encoder", {"type": "complex"}, "Type must match"),
+    ("dftcodes_encoder", {"payload_tag": "packet_len"}, "a key of its own"),
     ("dftcodes_decoder", {"method": "music", "code": SPREAD}, "needs a BCH code"),
     ("dftcodes_decoder", {"method": "pgz", "code": DCT}, "takes no DCT or DST code"),
     ("dftcodes_decoder", {"method": "music", "erasure_method": "bert", "code": DCT}, "BERT takes"),
@@ -170,16 +189,6 @@ BAD = [
     ("variable_dftcodes_tandem_code", {"bands": "7"}, "n > bands > k"),
     ("dftcodes_packet_loss", {"timing": "bursts", "loss_rate": "0.9"}, "too short"),
 ]
-
-
-@pytest.fixture(scope="module")
-def platform():
-    from gnuradio import gr
-    from gnuradio.grc.core.platform import Platform
-
-    made = Platform(version=gr.version(), prefs=gr.prefs())
-    made.build_library([*made.config.block_paths, str(ROOT / "grc")])
-    return made
 
 
 def placed(platform, key, parameters):
@@ -209,16 +218,8 @@ def test_a_block_builds_with_the_ports_that_grc_shows(platform, key, parameters)
 
 def generated_link(platform, folder, **options):
     """A link that follows the variables `shift` and `choice`, with a sink on each port shown."""
-    graph = platform.make_flow_graph()
-
-    def add(key, name, **parameters):
-        block = graph.options_block if key == "options" else graph.new_block(key)
-        for parameter, value in {"id": name, **parameters}.items():
-            block.params[parameter].set_value(str(value))
-        graph.rewrite()
-        return block
-
-    add("options", "link", generate_options="no_gui", run_options="run")
+    canvas = Canvas(platform)
+    graph, add = canvas.graph, canvas.add
     add("variable", "shift", value=0)
     add("variable", "choice", value="'analog'")
     source = add("blocks_vector_source_x", "source", type="float", vector=[1] * 1000, repeat=False)
@@ -231,12 +232,7 @@ def generated_link(platform, folder, **options):
             graph.connect(port, add("blocks_message_debug", port.name).get_sink("store"))
         else:
             graph.connect(port, add("blocks_vector_sink_x", port.name, type=port.dtype).sinks[0])
-    graph.rewrite()
-    graph.validate()
-    assert graph.get_error_messages() == []
-    generator = platform.Generator(graph, str(folder))
-    generator.write()
-    return runpy.run_path(generator.file_path)["link"]()
+    return canvas.generated(folder)
 
 
 @pytest.mark.parametrize("status", [False, True])
