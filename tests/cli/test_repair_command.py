@@ -86,8 +86,7 @@ def test_a_sound_keeps_its_format_and_its_undamaged_channel(suffix, subtype):
     assert CLICKS / 2 < result["impulses"] <= CLICKS
     assert not result["warnings"]
     before, after = soundfile.read(source)[0], soundfile.read(output)[0]
-    inner = slice(2048, -2048)  # the core rounds the frames at either end
-    assert np.array_equal(before[inner, 1], after[inner, 1])
+    assert np.array_equal(before[:, 1], after[:, 1])
     assert snr_db(CLEAN, after[:, 0]) > snr_db(CLEAN, before[:, 0]) + 10
     old, new = soundfile.info(source), soundfile.info(output)
     assert (new.format, new.subtype, new.samplerate) == (old.format, subtype, 44100)
