@@ -15,6 +15,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # GNU Radio's package names the Python that it was built for, over any that was asked for.
 set(requested_python "${PYTHON_EXECUTABLE}")
+# It also guesses a folder for packages, which under /usr is one that Debian's Python ignores.
+set(requested_python_folder "${GR_PYTHON_DIR}")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
 if(requested_python)
   set(PYTHON_EXECUTABLE "${requested_python}")

@@ -18,8 +18,8 @@ else()
   execute_process(
     COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/python_folder.py ${CMAKE_INSTALL_PREFIX}
     OUTPUT_VARIABLE python_folder COMMAND_ERROR_IS_FATAL ANY)
-  if(GR_PYTHON_DIR)
-    set(python_folder ${GR_PYTHON_DIR})
+  if(requested_python_folder)
+    set(python_folder ${requested_python_folder})
   endif()
   if(IS_ABSOLUTE ${python_folder})
     file(RELATIVE_PATH python_folder ${CMAKE_INSTALL_PREFIX} ${python_folder})
