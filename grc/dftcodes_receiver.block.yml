@@ -22,8 +22,8 @@ outputs:
 
 asserts:
 - '${ 1 <= symbol_rate <= 1e7 }'
-- '${ 4 * symbol_rate <= radio_rate <= 16384 * symbol_rate  # the radio needs 4 or more samples a symbol }'
-- '${ abs(offset) <= (radio_rate - 1.35 * symbol_rate) / 2  # the signal must fit in the band of the radio }'
+- '${ 1.3499 * symbol_rate <= radio_rate <= 16384 * symbol_rate  # the signal needs 1.35 or more samples a symbol }'
+- '${ abs(offset) <= max(0, radio_rate - 1.35 * symbol_rate) / 2  # the signal must fit in the band of the radio }'
 
 templates:
   imports: |-

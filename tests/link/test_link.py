@@ -204,7 +204,7 @@ def test_other_radio_rates_and_offsets(rate, offset):
         ({"mode": "quantized", "bits": 6}, "2, 4 or 8"),
         ({"channels": 1024}, "channels"),
         ({"sample_rate": 0}, "sample rate"),
-        ({"radio_rate": 100e3}, "radio's rate"),
+        ({"radio_rate": 80e3}, "radio's rate"),
         ({"offset": 1e6}, "offset"),
         ({"symbol_rate": np.nan}, "symbol rate"),
     ],

@@ -185,7 +185,7 @@ BAD = [
     ("dftcodes_transmitter", {"mode": "digital"}, "mode in"),
     ("dftcodes_transmitter", {"mode": "hybrid", "design_snr": "60"}, "design_snr <= 50"),
     ("dftcodes_transmitter", {"mode": "adaptive", "symbol_rate": "1000"}, "too low"),
-    ("dftcodes_receiver", {"radio_rate": "48000"}, "4 or more samples a symbol"),
+    ("dftcodes_receiver", {"radio_rate": "48000"}, "1.35 or more samples a symbol"),
     ("variable_dftcodes_tandem_code", {"bands": "7"}, "n > bands > k"),
     ("dftcodes_packet_loss", {"timing": "bursts", "loss_rate": "0.9"}, "too short"),
 ]

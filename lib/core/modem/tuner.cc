@@ -14,6 +14,8 @@ constexpr double usual_passband = 0.42, whole_passband = 0.475;
 constexpr double wide_rate = 4.3;
 // In cycles a symbol: at the usual rate, 150 kHz, or an RTL-SDR's 100 ppm at 1.5 GHz.
 constexpr double max_reach = 2.5;
+// The search knows a signal by a quieter band beside it, even where no carrier could lie.
+constexpr double min_reach = 0.5;
 // Rounding an instant to one of these leaves an error of under -70 dB.
 constexpr int tuner_phases = 512;
 // Beyond this a filter's sum could overflow.
@@ -51,7 +53,7 @@ tuner::tuner(const link_tuning& tuning)
     // Unfiltered samples wrap around, and lose nothing at any carrier.
     const double band =
         ratio == 1 ? d_oversampling / 2.0 : passband * d_oversampling * std::min(ratio, 1.0) - 0.5;
-    d_reach = std::min(band, max_reach);
+    d_reach = std::clamp(band, min_reach, max_reach);
     d_lag = d_stages.front().reach() + factor * d_stages.back().reach();
 }
 
