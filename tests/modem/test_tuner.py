@@ -18,7 +18,7 @@ def recorded(rate, offset):
 
 @pytest.mark.parametrize(
     ("rate", "offset", "least_db"),
-    [(81_000, 0, 35), (96_000, 0, 50), (125_000, -20e3, 50), (192_000, 55e3, 50), (239_000, 0, 50)],
+    [(81_000, 0, 50), (96_000, 0, 50), (125_000, -20e3, 50), (192_000, 55e3, 50), (239_000, 0, 50)],
 )
 def test_under_four_samples_a_symbol(rate, offset, least_db):
     received, _ = receive(recorded(rate, offset + 900), radio_rate=rate, offset=offset)

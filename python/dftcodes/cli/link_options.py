@@ -95,7 +95,7 @@ def add_radio(parser: argparse.ArgumentParser, sides: tuple[str, ...] = ()) -> N
 def add_radio_or_file(parser: argparse.ArgumentParser) -> None:
     choice = parser.add_mutually_exclusive_group(required=True)
     choice.add_argument("--radio", choices=KINDS)
-    choice.add_argument("--iq", type=Path, metavar="FILE", help="raw IQ samples, or SigMF")
+    choice.add_argument("--iq", type=Path, metavar="FILE", help="an IQ file, a named pipe, or -")
     parser.add_argument("--iq-format", choices=DATATYPES, help="if the file's name does not say")
     add_radio(parser)
 
@@ -140,7 +140,8 @@ def radio_settings(options: argparse.Namespace, side: str) -> RadioSettings:
 
 def radio_or_file_settings(options: argparse.Namespace) -> RadioSettings | IqFileSettings:
     if options.iq is None:
-        refuse_unused(options, ["iq_format"], "--iq")
+        refuse_unused(options, ["iq_format", "iq_channel"], "--iq")
         return radio_settings(options, options.command)
     refuse_unused(options, ["frequency", "device", "gain", "antenna"], "--radio")
-    return IqFileSettings(options.iq, options.iq_format, options.rate, options.offset)
+    channel = getattr(options, "iq_channel", None)
+    return IqFileSettings(options.iq, options.iq_format, options.rate, options.offset, channel)

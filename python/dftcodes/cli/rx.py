@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..files.pipes import is_pipe, output_name
 from ..link.listening import ShowReception, listen
 from . import link_options as shared
 from .console import INTERRUPTED, report, warn
@@ -18,6 +19,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, help="audio, or raw .f32 or .cf32 samples")
     shared.add_sound_card(parser, "play on")
     shared.add_radio_or_file(parser)
+    parser.add_argument(
+        "--iq-channel", type=int, metavar="N", help="from 0, if the recording has several"
+    )
     parser.add_argument(
         "--timeout", type=float, metavar="S", help="stop when no frame has come for this long"
     )
@@ -35,17 +39,20 @@ def run(options: argparse.Namespace) -> int:
     with _display("sample" if options.iq else "frame") as show:
         received = listen(destination, link, radio, options.timeout, show, radios.announce)
 
+    for warning in received.input_warnings:
+        warn(warning)
     warn_of_gaps(received.reception)
     warn(received.output_warning)
     fields, lines = reception_fields(received.reception), [reception_line(received.reception)]
     if received.written:
         fields["length"] = received.length // fields["channels"]
         fields["output"] = str(received.written)
-        lines.append(f"wrote {received.written}: {fields['length'] / fields['sample_rate']:.2f} s")
+        seconds = fields["length"] / fields["sample_rate"]
+        lines.append(f"wrote {output_name(received.written)}: {seconds:.2f} s")
     report(options.json, fields | radios.fields(received.faults), lines)
     check_faults(received.faults, received.reception, received.whole)
-    # Ctrl-C is the usual way to stop listening to a radio.
-    return 0 if received.whole or not options.iq else INTERRUPTED
+    # Ctrl-C is the usual way to stop listening to a radio or a pipe.
+    return 0 if received.whole or not options.iq or is_pipe(options.iq) else INTERRUPTED
 
 
 @contextmanager

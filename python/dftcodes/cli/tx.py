@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ..files.pipes import output_name
 from ..link.sending import send
 from . import link_options as shared
 from .console import INTERRUPTED, report, warn
@@ -37,7 +38,10 @@ def run(options: argparse.Namespace) -> int:
         "offset": tuning.offset,
         **radios.fields(sent.faults),
     }
-    lines = [f"wrote {path} at {tuning.radio_rate:g} samples a second" for path in written]
+    lines = [
+        f"wrote {output_name(path)} at {tuning.radio_rate:.9g} samples a second"
+        for path in sent.written
+    ]
     if sent.frames is not None:
         fields["frames"] = sent.frames
         lines.insert(0, f"sent {sent.frames} frames, {sent.seconds:.2f} s")

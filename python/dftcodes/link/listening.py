@@ -4,17 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 from gnuradio import gr
 
-from ..files.iq import IqReader
 from ..files.outputs import Outputs
 from ..files.stream_format import StreamFormat
 from ..radio.devices import RadioSettings, open_listener
 from ..radio.settings import IqFileSettings
 from ..radio.streams import Fault
 from ..radio.tuning import Tuning
-from .endpoints import ChunkSource, ReceivedFile, SoundCard, reserve_for_samples
+from .endpoints import ReceivedFile, SoundCard, reserve_for_samples
+from .playback import Playback
 from .receiver import receiver
 from .reception import Reception
 from .running import Running, ShowRadio, Watchdog, faults_of
@@ -23,8 +22,7 @@ from .settings import LinkSettings, SourceSettings
 ShowReception = Callable[[Reception, int, int | None], None]
 """Also takes the IQ samples read and in all, or from a radio the frames received and None."""
 
-# Each call into Python costs as much as thousands of samples, so a recording goes in long pieces.
-_RECORDING_BUFFER = 2**17
+_ADVICE = "check the frequency, rates, offset and gains"
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,7 @@ class Received:
     whole: bool
     """False if Ctrl-C cut it short."""
     reception: Reception
+    input_warnings: list[str]
     written: Path | None = None
     length: int = 0
     """Of the file, over all channels."""
@@ -48,14 +47,15 @@ def listen(
     show_radio: ShowRadio,
 ) -> Received:
     """Gives up when no frame has come for `timeout` seconds."""
-    recording = stream = None
+    playback = stream = None
     if isinstance(radio, IqFileSettings):
-        recording = IqReader(radio.path, radio.raw_format)
-        source, tuning = _play(link, radio, recording)
+        playback = Playback(link, radio)
+        source, tuning = playback.block, playback.tuning
     else:
         stream = open_listener(radio, link.symbol_rate())
         source, tuning = stream.block, stream.tuning
-    with Outputs(recording.paths if recording else []) as outputs:
+    warnings = playback.reader.warnings if playback else []
+    with Outputs(playback.reader.paths if playback else []) as outputs:
         raw_format = destination.sample_format
         temporary = destination.path and reserve_for_samples(outputs, destination.path, raw_format)
         listener = make_receiver(tuning)
@@ -76,8 +76,9 @@ def listen(
 
         def is_over() -> bool:
             reception = listener.reception()
-            if recording:
-                show(reception, source.samples_read, recording.length)
+            if playback:
+                playback.is_heard = reception.frames > 0
+                show(reception, source.samples_read, playback.reader.length)
             else:
                 show(reception, reception.frames, None)
             if reception.formats and not temporary:
@@ -87,16 +88,17 @@ def listen(
             if timeout and watchdog.quiet_seconds() > timeout:
                 return True
             # A file from a radio holds one transmission; a recording is read to its end.
-            return bool(temporary and not recording and sink.is_complete)
+            return bool(temporary and not playback and sink.is_complete)
 
         with Running(graph, [source, listener, sink]) as running:
             whole = running.wait(is_over)
-        check_heard(reception := listener.reception(), faults := faults_of(stream))
+        reception, faults = listener.reception(), faults_of(stream)
+        check_heard(reception, faults, playback.account() if playback else _advice(tuning))
         if not temporary:
-            return Received(whole, reception, faults=faults)
+            return Received(whole, reception, warnings, faults=faults)
         length = sink.close()
         written = outputs.commit(partial=not whole)[0]
-        return Received(whole, reception, written, length, faults, sink.warning)
+        return Received(whole, reception, warnings, written, length, faults, sink.warning)
 
 
 def make_receiver(tuning: Tuning, diagnostics: bool = False) -> receiver:
@@ -108,26 +110,17 @@ def make_receiver(tuning: Tuning, diagnostics: bool = False) -> receiver:
     )
 
 
-def check_heard(reception: Reception, faults: tuple[Fault, ...]) -> None:
+def check_heard(reception: Reception, faults: tuple[Fault, ...], advice: str = _ADVICE) -> None:
     if not reception.frames and faults:
         raise OSError(f"no frames were received, and {faults[0].text}")
     if not reception.frames and reception.not_understood:
         raise ValueError(f"received {reception.not_understood}: this needs a newer gr-dftcodes")
     if not reception.frames:
-        raise ValueError("no frames were received: check the frequency, rates, offset and gains")
+        raise ValueError(f"no frames were received: {advice}")
 
 
-def _play(
-    link: LinkSettings, radio: IqFileSettings, recording: IqReader
-) -> tuple[gr.basic_block, Tuning]:
-    tuning = Tuning.checked(
-        link.symbol_rate(recording.symbol_rate),
-        recording.rate if radio.rate is None else radio.rate,
-        (recording.offset or 0.0) if radio.offset is None else radio.offset,
-    )
-    source = ChunkSource(recording.chunks(), np.complex64)
-    source.set_min_output_buffer(0, _RECORDING_BUFFER)
-    return source, tuning
+def _advice(tuning: Tuning) -> str:
+    return f"{_ADVICE}; the receiver took {tuning}"
 
 
 def _check_pitch(sent: StreamFormat, card: StreamFormat) -> None:

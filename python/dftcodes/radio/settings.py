@@ -15,6 +15,7 @@ class IqFileSettings:
     raw_format: str | None = None
     rate: float | None = None
     offset: float | None = None
+    channel: int | None = None
 
 
 @dataclass(frozen=True)

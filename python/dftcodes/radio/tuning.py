@@ -22,6 +22,12 @@ class Tuning:
         native.check()
         return Tuning(symbol_rate, native.rate(), offset)
 
+    def __str__(self) -> str:
+        return (
+            f"{self.radio_rate:.9g} samples a second, {self.symbol_rate:.9g} symbols a second "
+            f"and an offset of {self.offset:.9g} Hz"
+        )
+
     @property
     def link_rate(self) -> float:
         return SAMPLES_PER_SYMBOL * self.symbol_rate
