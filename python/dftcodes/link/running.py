@@ -1,8 +1,10 @@
 """Runs a flowgraph from the main thread, which stays free for progress and Ctrl-C."""
 
+import signal
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from gnuradio import gr
 
@@ -18,6 +20,24 @@ ShowRadio = Callable[[RadioStream], None]
 """Takes a radio that has been set up, before it starts."""
 
 
+@contextmanager
+def _interrupts_noted(interrupted: threading.Event) -> Iterator[None]:
+    """Meanwhile Ctrl-C sets the event, and raises nothing."""
+    is_main = threading.current_thread() is threading.main_thread()
+    raising = [
+        number
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if is_main and signal.getsignal(number) is signal.default_int_handler
+    ]
+    try:
+        for number in raising:
+            signal.signal(number, lambda *_: interrupted.set())
+        yield
+    finally:
+        for number in raising:
+            signal.signal(number, signal.default_int_handler)
+
+
 class Running:
     """A started flowgraph, which stops when the `with` block is left.
 
@@ -26,14 +46,16 @@ class Running:
 
     def __init__(self, graph: gr.top_block, blocks: Iterable[gr.basic_block]) -> None:
         self._graph, self._blocks = graph, list(blocks)
-        self._ended = threading.Event()
+        self._ended, self._interrupted = threading.Event(), threading.Event()
 
     def __enter__(self) -> "Running":
-        try:
-            self._graph.start()
-        except RuntimeError as error:
-            raise OSError(f"the flowgraph would not start: {error}") from error
-        threading.Thread(target=self._wait, daemon=True).start()
+        # An exception here would leave the blocks running while Python exits, which crashes it.
+        with _interrupts_noted(self._interrupted):
+            try:
+                self._graph.start()
+            except RuntimeError as error:
+                raise OSError(f"the flowgraph would not start: {error}") from error
+            threading.Thread(target=self._wait, daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -44,7 +66,7 @@ class Running:
     def wait(self, until: Callable[[], object] = lambda: False) -> bool:
         """Until the flowgraph ends or `until` is true. False if Ctrl-C came first."""
         try:
-            while True:
+            while not self._interrupted.is_set():
                 ended = self._ended.wait(0.05)
                 for block in self._blocks:
                     if isinstance(block, FileBlock) and block.error:
@@ -52,7 +74,9 @@ class Running:
                 if until() or ended:
                     return True
         except KeyboardInterrupt:
-            return False
+            pass
+        self._interrupted.clear()
+        return False
 
     def _wait(self) -> None:
         self._graph.wait()
