@@ -156,6 +156,11 @@ def test_a_file_meta_sink_that_was_never_closed(deliver):
     assert_reads(deliver("b.dat", data), 1e6, "longer than its headers")
 
 
+def test_a_damaged_file_meta_header_is_named():
+    with pytest.raises(ValueError, match="damaged File Meta Sink header at byte 0"):
+        IqReader(Path(written("b.dat", record().replace(b"bytes", b"bites", 1))))
+
+
 def meta(captures=(), **fields):
     fields = {"datatype": "ci16_le", "sample_rate": 1e6, **fields}
 

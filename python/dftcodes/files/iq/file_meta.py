@@ -1,11 +1,10 @@
 """What GNU Radio's File Meta Sink writes: headers among the samples, or beside them in NAME.hdr."""
 
+import struct
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
-
-import pmt
 
 from .byte_source import ByteSource
 from .layout import Layout, Span
@@ -13,6 +12,16 @@ from .raw import DATATYPES
 from .sample_type import SampleType
 
 _HEADER_BYTES = 149
+# In the order of _Header: each key and type as PMT serializes them, and the value's form.
+# PMT's own parser can hang on a damaged header.
+_FIELDS = {
+    b"\x04strt\x0b": ">Q",
+    b"\x05bytes\x0b": ">Q",
+    b"\x07rx_rate\x04": ">d",
+    b"\x04type\x03": ">i",
+    b"\x04size\x03": ">i",
+    b"\x04cplx": "?",
+}
 # By GNU Radio's gr_file_types.
 _DATATYPES = {0: "ci8", 1: "ci16_le", 2: "ci32_le", 3: "ci32_le", 5: "cf32_le", 6: "cf64_le"}
 
@@ -25,7 +34,7 @@ class _Header:
     rate: float
     part_type: int
     item_size: int
-    is_complex: bool
+    is_real: bool
 
 
 def is_file_meta(source: ByteSource) -> bool:
@@ -65,16 +74,13 @@ def _header_at(source: ByteSource, position: int) -> _Header | None:
         return None
     if not is_file_meta(source):
         return None
-    try:
-        fields = pmt.deserialize_str(data)
-        size, sample_bytes, rate, part_type, item_size, is_complex = (
-            pmt.to_python(pmt.dict_ref(fields, pmt.intern(key), pmt.PMT_NIL))
-            for key in ("strt", "bytes", "rx_rate", "type", "size", "cplx")
-        )
-        if size >= _HEADER_BYTES and sample_bytes >= 0:
-            return _Header(size, sample_bytes, float(rate), part_type, item_size, is_complex)
-    except (RuntimeError, ValueError, TypeError):
-        pass
+    with suppress(ValueError, struct.error):
+        values = [
+            struct.unpack_from(form, data, data.index(key) + len(key))[0]
+            for key, form in _FIELDS.items()
+        ]
+        if (header := _Header(*values)).size >= _HEADER_BYTES:
+            return header
     raise ValueError(f"{source.name} has a damaged File Meta Sink header at byte {position}")
 
 
@@ -95,7 +101,7 @@ def _sample_type(header: _Header, raw_format: str | None, name: str) -> SampleTy
     if header.part_type not in _DATATYPES:
         raise ValueError(f"{name} holds samples of an unknown type: give --iq-format")
     sample_type = SampleType.named(_DATATYPES[header.part_type])
-    if not header.is_complex and header.item_size != sample_type.size:
+    if header.is_real and header.item_size != sample_type.size:
         raise ValueError(
             f"the header of {name} says that it is real: if I and Q take turns, give --iq-format"
         )

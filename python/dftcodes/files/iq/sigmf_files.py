@@ -40,7 +40,13 @@ def read_pair(path: Path, opened: ExitStack, warn: Callable[[str], None]) -> Lay
 
 
 def read_archive(path: Path, opened: ExitStack, warn: Callable[[str], None]) -> Layout:
-    members = _members(path, opened)
+    try:
+        return _read_members(path, _members(path, opened), warn)
+    except RuntimeError as error:  # how zipfile refuses a password or a rare compression
+        raise ValueError(f"cannot read {path}, so unpack it: {error}") from error
+
+
+def _read_members(path: Path, members: _Members, warn: Callable[[str], None]) -> Layout:
     # macOS adds a hidden twin of each file.
     metas = [each for each in members if each.suffix == META and not each.name.startswith("._")]
     if len(metas) != 1:
