@@ -1,5 +1,6 @@
 """Whether GNU Radio Companion can use our blocks, and how to make it."""
 
+import inspect
 import shutil
 import subprocess
 from pathlib import Path
@@ -13,7 +14,10 @@ def _folders() -> tuple[Path, list[Path]]:
     """The user's own folder of blocks, and all in which GRC looks."""
     from gnuradio.grc.core.Config import Config
 
-    config = Config(gr.version(), prefs=gr.prefs())
+    # Some releases of 3.10 require the prefix, and others refuse it.
+    wants_prefix = "install_prefix" in inspect.signature(Config).parameters
+    prefix = {"install_prefix": gr.prefix()} if wants_prefix else {}
+    config = Config(gr.version(), prefs=gr.prefs(), **prefix)
     return Path(config.hier_block_lib_dir), [Path(folder) for folder in config.block_paths]
 
 
