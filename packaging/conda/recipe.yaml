@@ -32,7 +32,10 @@ requirements:
     - fftw
     - gmp
     - numpy
+    # GNU Radio's headers make us link against these.
     - volk
+    - spdlog
+    - fmt
   run:
     - python
     - ${{ pin_compatible('gnuradio-core', upper_bound='x.x.x') }}
