@@ -62,3 +62,11 @@ def test_a_pause_in_the_signal_is_no_failure():
     decoder = dft.Decoder(code)
     decoder.decode(stretch(code, 0, 300)[1])
     assert decoder.decode(stretch(code, 1, 5000, level=0)[1]).reliable.mean() > 0.99
+
+
+def test_a_step_up_in_noise_is_followed_at_once():
+    code = dft.Code(128, 64, "complex", "spread")
+    for seed in range(0, 48, 2):
+        decoder, (message, received, _) = dft.Decoder(code), stretch(code, seed + 1, 100)
+        decoder.decode(stretch(code, seed, 500, noise=1e-6)[1])
+        assert snr_db(message[40:], decoder.decode(received).message[40:]) > 32

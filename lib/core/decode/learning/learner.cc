@@ -35,6 +35,9 @@ constexpr int misfit_window = 12;
 // Nor does a word fit whose residual on this many checks is under this share of the noise, as
 // happens to one in 400 by chance.
 constexpr double least_quiet_checks = 8, quiet_share = 0.15;
+// A fit forgives the current model its words that fail, unless all of them do, and this many in a
+// row.
+constexpr int failing_run = 3;
 // By then the averages are good enough to do with fewer words.
 constexpr long steady_words = 256;
 // Refits take this effort for each word in the long run, but may run this many ahead after a
@@ -149,7 +152,10 @@ void learner<S>::refit_with(const word<S>& received, bool replaces, const decode
     if (is_young && !replaces && count > 4 && count < window() && (count & (count - 1)))
         return;
     const channel_model current = completed(averages(), given);
-    auto best = d_fit.fit(given, is_young ? nullptr : &current);
+    const bool has_failed = (~d_now.misfits & ((1u << std::max(window(), failing_run)) - 1)) == 0;
+    // Under a jammer the old model is as good as any, and is right when it ends.
+    const double yields_below = has_failed ? jammer_share * d_now.peak_signal : 0;
+    auto best = d_fit.fit(given, is_young ? nullptr : &current, yields_below);
     if (!std::exchange(d_now.has_changed, false) && !is_young && best &&
         best->noise > current.noise / noise_chart.factor)
         best.reset();

@@ -83,8 +83,8 @@ typename model_fit<S>::result model_fit<S>::try_model(const channel_model& candi
 }
 
 template <class S>
-auto model_fit<S>::fit(const decoder_options& given, const channel_model* current)
-    -> std::optional<result>
+auto model_fit<S>::fit(const decoder_options& given, const channel_model* current,
+                       double yields_below) -> std::optional<result>
 {
     d_effort = 0;
     std::fill(d_best_evidence.begin(), d_best_evidence.end(), -HUGE_VAL);
@@ -118,7 +118,7 @@ auto model_fit<S>::fit(const decoder_options& given, const channel_model* curren
         const result plain = try_model(candidate);
         best = plain.log_evidence + plain_odds > best_level.log_evidence ? plain : best_level;
     }
-    if (current) {
+    if (current && !(best.noise > current->noise && best.noise < yields_below)) {
         candidate = {current->noise, current->impulse, current->rate};
         candidate.effort = trial_effort;
         if (try_model(candidate).log_evidence + current_odds > best.log_evidence)

@@ -30,8 +30,10 @@ public:
     //! With `replaces`, the word takes the place of the one given last.
     void remember(const word<S>& received, bool replaces = false);
 
-    //! Empty if `current` is given, and explains the words about as well as any.
-    std::optional<result> fit(const decoder_options& given, const channel_model* current);
+    //! Empty if `current` is given, and explains the words about as well as any. It always yields
+    //! to a higher noise that is under `yields_below`.
+    std::optional<result> fit(const decoder_options& given, const channel_model* current,
+                              double yields_below);
     //! What the latest fit cost, in the units of `estimate::effort`.
     double effort() const { return d_effort; }
 
