@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import dftcodes as dft
 
-TARGETS = [
+SPARSE = [
     ("10,5", 30, 1, 0.04),
     ("17,9", 30, 10, 0.04),
     ("32,16", 40, 1, 0.04),
@@ -69,7 +69,7 @@ def decoders() -> None:
     row(
         "code", "1/v0", "ve", "p", "linear", "music", "bayes", "learnt", "genie", "wrong", "flagged"
     )
-    for code, snr, variance, rate in TARGETS:
+    for code, snr, variance, rate in SPARSE:
         setup = f"simulate --code {code} --snr {snr} --impulse-variance {variance} "
         setup += f"--impulse-rate {rate} --words {1_500_000 // int(code.split(',')[0])}"
         rows = {

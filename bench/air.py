@@ -18,8 +18,9 @@ from matplotlib.figure import Figure
 
 PLAIN = Impairments(burst_rate=0)
 EVERYTHING = Impairments(doppler=40, echo=-8, tone=0, clock_error=40, adc_bits=8)
-EVERYDAY = {"plain": PLAIN, "bursts 2%": Impairments()}
-CHANNELS = EVERYDAY | {
+CHANNELS = {
+    "plain": PLAIN,
+    "bursts 2%": Impairments(),
     "bursts 15%": Impairments(burst_rate=0.15),
     **{f"fading at {hertz} Hz": replace(PLAIN, doppler=hertz) for hertz in (4, 20, 200)},
     "a carrier in the band": replace(PLAIN, tone=0),

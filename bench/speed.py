@@ -51,7 +51,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     options = parser.parse_args()
     print(f"{dft.instruction_set()}; millions of samples a CPU second")
-    heading("ours", "speed", "beside", "its speed", "ratio", "wanted")
+    heading("ours", "speed", "beside", "its speed", "ratio")
     for part in filter(options.only.__contains__, CONTESTS):
         os.sched_setaffinity(0, CORES[: 2 if part in ("threads", "unpinned") else 1])
         for contest in CONTESTS[part]():
@@ -63,7 +63,6 @@ def main() -> None:
                 contest.peer.name,
                 figure(peer),
                 ratio,
-                contest.wanted or "",
             )
     if "sizes" in options.only:
         os.sched_setaffinity(0, CORES[:1])
@@ -75,7 +74,7 @@ def main() -> None:
     if "hackrf" in options.only:
         os.sched_setaffinity(0, CORES[:2])
         clock, cpu = speed_receiver.times_real_time(options.rounds)
-        print(f"\nThe receiver at 20 MS/s on two cores: {clock:.1f} times real time; 2 wanted.")
+        print(f"\nThe receiver at 20 MS/s on two cores: {clock:.1f} times real time.")
         print(f"By the CPU time of all its threads: {cpu:.1f} times.")
 
 

@@ -63,14 +63,13 @@ class Locating:
 
 def locators() -> Iterator[Contest]:
     task = Locating(17, 9, 2)
-    wanted = 12 if dft.instruction_set().startswith("AVX3") else 7
-    yield Contest(task.ours("music"), task.timed("Eigen", eigen_music(task.code)), wanted)
-    yield Contest(task.ours("music"), task.numpy(numpy_peers.music), 35)
+    yield Contest(task.ours("music"), task.timed("Eigen", eigen_music(task.code)))
+    yield Contest(task.ours("music"), task.numpy(numpy_peers.music))
     task = Locating(13, 5, 4, extra=3, words=1000)
     peer = task.numpy(numpy_peers.generalized_extended, 8)
-    yield Contest(task.ours("generalized-extended"), peer, 10)
+    yield Contest(task.ours("generalized-extended"), peer)
     task = Locating(40, 20, 5, words=400)
-    yield Contest(task.ours("syndrome-repair"), task.numpy(numpy_peers.syndrome_repair), 10)
+    yield Contest(task.ours("syndrome-repair"), task.numpy(numpy_peers.syndrome_repair))
 
 
 def tandem() -> Iterator[Contest]:
@@ -86,4 +85,4 @@ def tandem() -> Iterator[Contest]:
 
     ours = timed("tandem, both ways", lambda: code.decode(code.encode(x) + noise, erased).message)
     theirs = timed("NumPy, `upfirdn`", lambda: peer.decode(peer.encode(x) + noise, erased, len(x)))
-    yield Contest(ours, theirs, 5)
+    yield Contest(ours, theirs)

@@ -72,12 +72,12 @@ def noise_adder(graph: gr.top_block) -> gr.basic_block:
 
 def decoders() -> Iterator[Contest]:
     peer = reed_solomon()
-    for size, parity, least_db, wanted in [((64, 32), "spread", 32, 3), ((17, 9), "bch", 30, 1)]:
+    for size, parity, least_db in [((64, 32), "spread", 32), ((17, 9), "bch", 30)]:
         name = f"{parity} ({size[0]},{size[1]})"
         real = decoder(f"bayes block, {name}", dft.Code(*size, parity=parity), least_db)
-        yield Contest(real, peer, wanted)
+        yield Contest(real, peer)
         code = dft.Code(*size, "complex", parity)
-        yield Contest(decoder(f"bayes block, complex {name}", code, least_db), real, 0.4)
+        yield Contest(decoder(f"bayes block, complex {name}", code, least_db), real)
 
 
 def unpinned_decoders() -> Iterator[Contest]:
@@ -85,7 +85,7 @@ def unpinned_decoders() -> Iterator[Contest]:
     for contest in decoders():
         if "complex" not in contest.ours.name:
             ours = replace(contest.ours, name=f"{contest.ours.name}, unpinned")
-            yield Contest(ours, contest.peer, 4.5 if "spread" in ours.name else contest.wanted)
+            yield Contest(ours, contest.peer)
 
 
 def simple_blocks() -> Iterator[Contest]:
@@ -105,12 +105,12 @@ def simple_blocks() -> Iterator[Contest]:
     encoder = flowgraph(
         "encoder block, (64,32)", x, lambda _: dft.encoder_ff(code), encoded, gain=2
     )
-    yield Contest(encoder, copy, 0.5)
+    yield Contest(encoder, copy)
     quantizer = flowgraph(
         "quantizer block", x, lambda _: dft.quantizer_ff(12, 0.01), gives(x, 0.0051)
     )
-    yield Contest(quantizer, copy, 0.5)
+    yield Contest(quantizer, copy)
     channel = flowgraph(
         "channel block", x, lambda _: dft.impulsive_channel_ff(0.01, 10, 0.04), adds(0.41)
     )
-    yield Contest(channel, flowgraph("`noise_source_f`, `add_ff`", x, noise_adder, adds(0.01)), 2)
+    yield Contest(channel, flowgraph("`noise_source_f`, `add_ff`", x, noise_adder, adds(0.01)))

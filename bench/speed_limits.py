@@ -58,7 +58,6 @@ def hard_inputs() -> Iterator[Contest]:
             Contest(
                 afresh(f"spread ({n},{code.k}), {name}, {how}", code, stream, *statistics),
                 afresh("impulses at 4%", code, words, *statistics),
-                0.033,
             )
             for name, stream in hard_streams(code.encode(message), words).items()
             for how, statistics in (("given", USUAL), ("learnt", ()))
@@ -71,7 +70,7 @@ def long_words() -> Iterator[Contest]:
         afresh(f"new decoder, spread ({code.n},{code.k})", code, sent(code, 1_000_000)[1])
         for code in (dft.Code(n, n // 2, parity="spread") for n in (1024, 64))
     )
-    yield Contest(long, short, 0.2)
+    yield Contest(long, short)
 
 
 def threads() -> Iterator[Contest]:
@@ -83,7 +82,7 @@ def threads() -> Iterator[Contest]:
         calls(name, partial(decoder.decode, words), words.size, time.perf_counter)
         for name, decoder in [("bayes on two threads, by the clock", two), ("one thread", one)]
     )
-    yield Contest(ours, peer, 1.7)
+    yield Contest(ours, peer)
 
     # What this machine's second core can give at all.
     halves = [partial(dft.Decoder(code).decode, half) for half in np.array_split(words, 2)]
@@ -92,9 +91,7 @@ def threads() -> Iterator[Contest]:
         def both() -> None:
             list(pool.map(operator.call, halves))
 
-        yield Contest(
-            calls("two separate decoders", both, words.size, time.perf_counter), peer, None
-        )
+        yield Contest(calls("two separate decoders", both, words.size, time.perf_counter), peer)
 
 
 def of_size(n: int) -> list[Timed]:

@@ -23,11 +23,10 @@ class Channel:
     impairments: Impairments
     least_snr_db: float | None
     """Of a right output. None where nothing should be heard."""
-    wanted: float | None = None
 
 
 CHANNELS = {
-    name: Channel(impairments, min(20, impairments.snr), 2 if name in air.EVERYDAY else 1)
+    name: Channel(impairments, min(20, impairments.snr))
     for name, impairments in air.CHANNELS.items()
 } | {"noise alone": Channel(Impairments(snr=-100, burst_rate=0), None)}
 
@@ -109,7 +108,6 @@ def _contest(name: str, channel: Channel, path: str) -> Contest:
     return Contest(
         _timed(f"receiver, {name}", lambda: _receive(path, sent, channel.least_snr_db), samples),
         _timed("the stock chain", lambda: _synchronize(path, samples), samples),
-        channel.wanted,
     )
 
 

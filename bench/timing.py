@@ -19,8 +19,6 @@ class Timed:
 class Contest:
     ours: Timed
     peer: Timed
-    wanted: float | None
-    """The least ratio of our speed to the peer's."""
 
 
 def calls(
