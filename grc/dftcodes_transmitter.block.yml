@@ -53,7 +53,7 @@ asserts:
 - '${ 1 <= symbol_rate <= 1e7 }'
 - >-
   ${ mode in ('analog', 'quantized') or 1280 * sample_rate <= symbol_rate * min(60000, 2**18 / channels)  # the symbol rate is too low for this source }
-- '${ 4 * symbol_rate <= radio_rate <= 16384 * symbol_rate  # the radio needs 4 or more samples a symbol }'
+- '${ 1.3499 * symbol_rate <= radio_rate <= 16384 * symbol_rate  # the signal needs 1.35 or more samples a symbol }'
 - '${ abs(offset) <= (radio_rate - 1.35 * symbol_rate) / 2  # the signal must fit in the band of the radio }'
 
 templates:

@@ -13,7 +13,7 @@ constexpr double least_mirrored_power = 1.1;
 frame_finder::frame_finder(const link_tuning& tuning) : d_tuning(tuning)
 {
     d_sides.emplace_back(tuning);
-    if (tuning.rate() > pulse_oversampling * tuning.symbol_rate)
+    if (tuning.rate() != pulse_oversampling * tuning.symbol_rate)
         d_sides.emplace_back(tuning);
     restart();
 }
