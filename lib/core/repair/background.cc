@@ -34,14 +34,14 @@ bool background::start(double unit)
     return true;
 }
 
-void background::invert(const per_frame<float>& powers)
+DFTCODES_WIDE void background::invert(const per_frame<float>& powers)
 {
     const float floor = least_power * (1 + std::reduce(powers.begin(), powers.end()) / frame_size);
     for (int i = 0; i < frame_size; ++i)
         d_weights[i] = 1 / (powers[i] + floor);
 }
 
-void background::fit(const per_frame<value>& rest)
+DFTCODES_WIDE void background::fit(const per_frame<value>& rest)
 {
     per_frame<float> powers;
     std::transform(rest.begin(), rest.end(), powers.begin(), power);

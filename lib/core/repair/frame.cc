@@ -38,7 +38,7 @@ const frame_window hann = [] {
     return made;
 }();
 
-void peak_powers(const value* places, int fine, per_frame<float>& powers)
+DFTCODES_WIDE void peak_powers(const value* places, int fine, per_frame<float>& powers)
 {
     fine == 1   ? peaks_among<1>(places, powers)
     : fine == 2 ? peaks_among<2>(places, powers)
@@ -54,7 +54,7 @@ float quantile_of(const per_frame<float>& smooth_bins, double share)
     return core::quantile(some, frame_size / step, share);
 }
 
-void smooth(const per_frame<float>& in, int reach, per_frame<float>& out)
+DFTCODES_WIDE void smooth(const per_frame<float>& in, int reach, per_frame<float>& out)
 {
     // Sums of powers of two need no subtraction, which would lose a quiet bin beside a loud one.
     constexpr int max_reach = 32;

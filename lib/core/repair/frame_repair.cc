@@ -54,7 +54,7 @@ bool frame_repair::transform(const value* samples)
     return true;
 }
 
-void frame_repair::update_rest()
+DFTCODES_WIDE void frame_repair::update_rest()
 {
     for (int i = 0; i < frame_size; ++i)
         d_rest[i] = d_spectrum[i] + d_filling[i] - d_response.shape()[i] * d_train[i];
@@ -117,6 +117,17 @@ void frame_repair::take_off(value* removed)
     }
 }
 
+// With their satellites the atoms leave nothing of what is wrong with the response.
+void frame_repair::teach_response(bool has_bursts)
+{
+    if (!has_bursts && std::count(d_is_clipped.begin(), d_is_clipped.end(), true) == 0) {
+        d_pursuit.drop_satellites();
+        d_pursuit.train(d_train);
+        update_rest();
+    }
+    d_response.learn(d_train, d_rest, d_background.weights());
+}
+
 int frame_repair::repair(const value* samples, const bool* is_lost, float sensitivity,
                          value* removed)
 {
@@ -170,13 +181,12 @@ int frame_repair::repair(const value* samples, const bool* is_lost, float sensit
         for (int i = 0; i < frame_size; ++i)
             progress += power(d_rest[i] - before[i]) * weights[i];
         d_background.fit(d_rest);
-        const bool is_done = progress < least_progress * frame_size || turn + 1 == max_turns;
-        if (found.sure > 0 && (is_done || d_response.is_young())) {
+        if (progress < least_progress * frame_size)
+            break;
+        if (found.sure > 0 && d_response.is_young() && turn + 1 < max_turns) {
             d_response.learn(d_train, d_rest, weights);
             update_rest();
         }
-        if (is_done)
-            break;
     }
     // Should the fit ever overflow, the frame passes as it is, and the next starts afresh.
     if (!std::all_of(d_rest.begin(), d_rest.end(),
@@ -185,10 +195,11 @@ int frame_repair::repair(const value* samples, const bool* is_lost, float sensit
         return 0;
     }
     d_background.commit();
-    d_response.commit();
-
     d_recent_impulses += recent_share * (found.sure - d_recent_impulses);
     take_off(removed);
+    if (found.sure > 0)
+        teach_response(found.has_bursts);
+    d_response.commit();
     return found.impulses;
 }
 

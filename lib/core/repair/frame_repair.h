@@ -23,6 +23,7 @@ private:
     bool transform(const value* samples);
     void update_rest();
     void whiten();
+    void teach_response(bool has_bursts);
     void take_off(value* removed);
     void fill_lost();
     void add_clipped(const value* samples, float threshold);

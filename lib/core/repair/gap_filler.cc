@@ -3,18 +3,21 @@
 namespace gr::dftcodes::repair {
 namespace {
 
-// Of a sample's whitened energy: just over the rounding of a float FFT.
-constexpr double ridge = 4e-6;
+// Of a sample's whitened energy: just over the rounding of the FFT.
+constexpr double ridge = 1e-12;
 
 } // namespace
 
 void gap_filler::fill(const std::vector<int>& lost, const per_frame<value>& rest,
                       const per_frame<float>& weights, per_frame<value>& change)
 {
-    per_frame<value> gram, scores;
-    std::copy_n(d_transform.to_places([&](int i) { return weights[i]; }), frame_size, gram.begin());
-    std::copy_n(d_transform.to_places([&](int i) { return rest[i] * weights[i]; }), frame_size,
-                scores.begin());
+    // In double precision, or the loud bins' weights would be lost beside the quiet ones'.
+    per_frame<std::complex<double>> gram;
+    std::copy(weights.begin(), weights.end(), d_inverse.in());
+    std::copy_n(d_inverse.run(), frame_size, gram.begin());
+    for (int i = 0; i < frame_size; ++i)
+        d_inverse.in()[i] = std::complex<double>(rest[i]) * double(weights[i]);
+    const std::complex<double>* scores = d_inverse.run();
     const auto between = [&](int a, int b) { return gram[(lost[a] - lost[b]) & (frame_size - 1)]; };
     const double size = gram[0].real();
 
@@ -26,7 +29,7 @@ void gap_filler::fill(const std::vector<int>& lost, const per_frame<value>& rest
         for (int i = first; i < end; ++i) {
             std::complex<double> score = scores[lost[i]];
             for (int j = 0; j < first; ++j)
-                score += between(i, j) * changes[lost[j]];
+                score += between(i, j) * std::complex<double>(changes[lost[j]]);
             d_system.propose([&](int j) { return between(i, first + j); }, (1 + ridge) * size,
                              ridge * size, -score);
             d_system.accept();
@@ -35,9 +38,10 @@ void gap_filler::fill(const std::vector<int>& lost, const per_frame<value>& rest
         for (int i = first; i < end; ++i)
             changes[lost[i]] = value(*solved++);
     }
-    d_transform.to_bins(scores);
+    per_frame<value> bins;
+    d_transform.to_bins(bins);
     for (int i = 0; i < frame_size; ++i)
-        change[i] += scores[i];
+        change[i] += bins[i];
 }
 
 } // namespace gr::dftcodes::repair

@@ -19,6 +19,7 @@ private:
     //! So many are solved for together. A longer gap is joined smoothly at both ends.
     static constexpr int group = 160;
 
+    core::fft<double> d_inverse{frame_size, core::fft_direction::inverse};
     place_transform d_transform{1};
     growing_cholesky d_system{group};
 };

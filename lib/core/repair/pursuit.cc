@@ -19,9 +19,18 @@ constexpr float least_unexplained = 1e-3f;
 constexpr double least_ridge = 1e-5;
 // Atoms this many samples apart are taken to be of a size.
 constexpr int kin_distance = 8;
+// An atom is a satellite of one within this many samples, if it alone would explain under this share of what that does.
+constexpr int satellite_distance = 10;
+constexpr double max_satellite = 0.1;
 // An atom stays while it explains this share of what would let it in.
 constexpr float staying_share = 0.7f;
 constexpr int max_prunings = 3;
+
+DFTCODES_WIDE void subtract_multiple(value factor, const value* in, int count, value* out)
+{
+    for (int i = 0; i < count; ++i)
+        out[i] -= factor * in[i];
+}
 
 } // namespace
 
@@ -33,7 +42,7 @@ pursuit::pursuit(int fine)
     d_atoms.reserve(max_atoms);
 }
 
-void pursuit::measure_levels()
+DFTCODES_WIDE void pursuit::measure_levels()
 {
     constexpr int count = frame_size / stretch;
     float means[count];
@@ -62,7 +71,7 @@ void pursuit::measure_levels()
     }
 }
 
-void pursuit::measure(const per_frame<value>& rest, const per_frame<value>& shape,
+DFTCODES_WIDE void pursuit::measure(const per_frame<value>& rest, const per_frame<value>& shape,
                       const per_frame<float>& weights)
 {
     const value* scores =
@@ -87,7 +96,7 @@ double pursuit::propose(const atom& next, std::complex<double> right_side)
 }
 
 //! Takes what that atom adds to the earlier ones out of the scores around it.
-void pursuit::orthogonalise(int index)
+DFTCODES_WIDE void pursuit::orthogonalise(int index)
 {
     const int place = d_atoms[index].place;
     const int first = std::max(0, place - reach),
@@ -99,9 +108,7 @@ void pursuit::orthogonalise(int index)
         const int other = d_atoms[j].place, from = std::max(first, other - reach),
                   count = std::min(end, other + reach) - from;
         if (std::abs(other - place) < reach)
-            Eigen::Map<Eigen::ArrayXcf>(column + from - place + reach, count) -=
-                value(std::conj(d_system.factor(index, j))) *
-                Eigen::Map<Eigen::ArrayXcf>(&d_columns[j][from - other + reach], count);
+            subtract_multiple(value(std::conj(d_system.factor(index, j))), &d_columns[j][from - other + reach], count, column + from - place + reach);
     }
     const float per_pivot = 1 / float(d_system.factor(index, index).real());
     const value taken(d_system.reduced(index));
@@ -112,7 +119,7 @@ void pursuit::orthogonalise(int index)
     }
 }
 
-void pursuit::rank_blocks(int first_place, int end_place)
+DFTCODES_WIDE void pursuit::rank_blocks(int first_place, int end_place)
 {
     // At the very ends the window leaves nothing to find.
     const int end = std::min<int>(d_best.size() - 1, (end_place + block - 1) / block);
@@ -206,6 +213,19 @@ bool pursuit::prune(float threshold)
         has_pruned |= !(d_atoms[i].is_kept =
                             gains[i] >= threshold || yields_to(i, i - 1) || yields_to(i, i + 1));
     return has_pruned;
+}
+
+void pursuit::drop_satellites()
+{
+    for (atom& each : d_atoms) {
+        const atom* strongest = &each;
+        for (const atom& other : d_atoms)
+            if (std::abs(other.place - each.place) <= satellite_distance * d_fine && core::energy(other.score) > core::energy(strongest->score))
+                strongest = &other;
+        each.is_kept = 2 * std::abs(strongest->place - each.place) <= d_fine ||
+                       (std::abs(strongest->place - each.place) > 2 * d_fine && core::energy(each.score) > max_satellite * core::energy(strongest->score));
+    }
+    refit();
 }
 
 void pursuit::refit()

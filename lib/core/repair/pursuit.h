@@ -38,6 +38,8 @@ public:
     //! Adds atoms that explain `threshold` times the local background, and drops those that no
     //! longer do.
     void extend(float threshold, const per_frame<value>& shape, const per_frame<float>& weights);
+    //! Drops the weak atoms beside each impulse, which mostly make up for a wrong response, and fits the rest.
+    void drop_satellites();
     //! Drops the atoms that are not kept, and fits the rest.
     void refit();
 
@@ -50,7 +52,7 @@ public:
 
 private:
     //! In places: how far an atom's effect on its rivals is followed. The fit itself is exact.
-    static constexpr int reach = 192;
+    static constexpr int reach = 128;
     static constexpr int block = 64;
 
     value gram(int difference) const { return d_gram[difference & (d_transform.places() - 1)]; }

@@ -102,7 +102,7 @@ bool response::reconsider(const per_frame<value>& rest, const per_frame<float>& 
     return has_changed;
 }
 
-void response::learn(const per_frame<value>& train, const per_frame<value>& rest,
+DFTCODES_WIDE void response::learn(const per_frame<value>& train, const per_frame<value>& rest,
                      const per_frame<float>& weights)
 {
     auto& [products, energies] = d_latest;

@@ -92,7 +92,7 @@ bool screen::stands_alone(const event& each, const pursuit& found, float thresho
 // An impulse is added to the signal. An edge or a stroke excites it, and so rings on in its loud
 // bins: it has their spectrum, at minimum phase. These are the additive and innovation outliers of
 // Fox (1972).
-void screen::score_rivals(const frame_fit& fit)
+DFTCODES_WIDE void screen::score_rivals(const frame_fit& fit)
 {
     per_frame<float> weights, shape_powers, gains;
     const float most = quantile_of(fit.weights, 1 - stop_share);
@@ -172,7 +172,7 @@ screen::verdict screen::weigh_against_signal(const event& each, const pursuit& f
     return excited > least_factor * added + least_lead * level ? verdict::signal : verdict::likely;
 }
 
-screen::tally screen::judge(pursuit& found, const frame_fit& fit, float threshold, bool trusts)
+DFTCODES_WIDE screen::tally screen::judge(pursuit& found, const frame_fit& fit, float threshold, bool trusts)
 {
     powers_of(
         d_transform, [&](int i) { return fit.rest[i] * std::sqrt(fit.weights[i] / frame_size); },
@@ -213,6 +213,7 @@ screen::tally screen::judge(pursuit& found, const frame_fit& fit, float threshol
             member->is_kept = passes;
         made.impulses += passes && is_in_middle;
         made.sure += each.judged == verdict::sure && is_in_middle;
+        made.has_bursts |= passes && each.is_burst;
         made.has_all &= passes;
     }
     return made;

@@ -37,6 +37,7 @@ public:
     struct tally {
         int impulses = 0;
         int sure = 0;
+        bool has_bursts = false; //!< anywhere
         bool has_all = true; //!< no event failed, anywhere
     };
 
