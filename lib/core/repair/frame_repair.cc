@@ -8,8 +8,8 @@ namespace {
 // Noise alone explains 21 about once in 500 million complex samples. A real sample has half the
 // freedom, and a voice's pulses stand out further than noise. A drum can die away within a long
 // burst.
-constexpr stream_kind complex_stream{4, 96, 10, 21, 6, 1, 0.18f},
-    real_stream{1, 48, 20, 60, 16, 6, 0.3f};
+constexpr stream_kind complex_stream{4, 96, 10, 21, 6, 1, 0.18f, 14},
+    real_stream{1, 48, 20, 60, 16, 6, 0.3f, 48};
 // With this many impulses in a frame of late, one needs to explain no more than any atom.
 constexpr float common_impulses = 1, recent_share = 0.1f;
 // From a quarter of that, what may be an impulse is taken for one.

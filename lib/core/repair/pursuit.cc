@@ -19,7 +19,8 @@ constexpr float least_unexplained = 1e-3f;
 constexpr double least_ridge = 1e-5;
 // Atoms this many samples apart are taken to be of a size.
 constexpr int kin_distance = 8;
-// An atom is a satellite of one within this many samples, if it alone would explain under this share of what that does.
+// An atom is a satellite of one within this many samples, if it alone would explain under this
+// share of what that does.
 constexpr int satellite_distance = 10;
 constexpr double max_satellite = 0.1;
 // An atom stays while it explains this share of what would let it in.
@@ -72,7 +73,7 @@ DFTCODES_WIDE void pursuit::measure_levels()
 }
 
 DFTCODES_WIDE void pursuit::measure(const per_frame<value>& rest, const per_frame<value>& shape,
-                      const per_frame<float>& weights)
+                                    const per_frame<float>& weights)
 {
     const value* scores =
         d_transform.to_places([&](int i) { return std::conj(shape[i]) * rest[i] * weights[i]; });
@@ -108,7 +109,9 @@ DFTCODES_WIDE void pursuit::orthogonalise(int index)
         const int other = d_atoms[j].place, from = std::max(first, other - reach),
                   count = std::min(end, other + reach) - from;
         if (std::abs(other - place) < reach)
-            subtract_multiple(value(std::conj(d_system.factor(index, j))), &d_columns[j][from - other + reach], count, column + from - place + reach);
+            subtract_multiple(value(std::conj(d_system.factor(index, j))),
+                              &d_columns[j][from - other + reach], count,
+                              column + from - place + reach);
     }
     const float per_pivot = 1 / float(d_system.factor(index, index).real());
     const value taken(d_system.reduced(index));
@@ -220,10 +223,12 @@ void pursuit::drop_satellites()
     for (atom& each : d_atoms) {
         const atom* strongest = &each;
         for (const atom& other : d_atoms)
-            if (std::abs(other.place - each.place) <= satellite_distance * d_fine && core::energy(other.score) > core::energy(strongest->score))
+            if (std::abs(other.place - each.place) <= satellite_distance * d_fine &&
+                core::energy(other.score) > core::energy(strongest->score))
                 strongest = &other;
         each.is_kept = 2 * std::abs(strongest->place - each.place) <= d_fine ||
-                       (std::abs(strongest->place - each.place) > 2 * d_fine && core::energy(each.score) > max_satellite * core::energy(strongest->score));
+                       (std::abs(strongest->place - each.place) > 2 * d_fine &&
+                        core::energy(each.score) > max_satellite * core::energy(strongest->score));
     }
     refit();
 }

@@ -38,7 +38,8 @@ public:
     //! Adds atoms that explain `threshold` times the local background, and drops those that no
     //! longer do.
     void extend(float threshold, const per_frame<value>& shape, const per_frame<float>& weights);
-    //! Drops the weak atoms beside each impulse, which mostly make up for a wrong response, and fits the rest.
+    //! Drops the weak atoms beside each impulse, which mostly make up for a wrong response, and
+    //! fits the rest.
     void drop_satellites();
     //! Drops the atoms that are not kept, and fits the rest.
     void refit();

@@ -103,7 +103,7 @@ bool response::reconsider(const per_frame<value>& rest, const per_frame<float>& 
 }
 
 DFTCODES_WIDE void response::learn(const per_frame<value>& train, const per_frame<value>& rest,
-                     const per_frame<float>& weights)
+                                   const per_frame<float>& weights)
 {
     auto& [products, energies] = d_latest;
     float mean_energy = 0;

@@ -172,7 +172,8 @@ screen::verdict screen::weigh_against_signal(const event& each, const pursuit& f
     return excited > least_factor * added + least_lead * level ? verdict::signal : verdict::likely;
 }
 
-DFTCODES_WIDE screen::tally screen::judge(pursuit& found, const frame_fit& fit, float threshold, bool trusts)
+DFTCODES_WIDE screen::tally screen::judge(pursuit& found, const frame_fit& fit, float threshold,
+                                          bool trusts)
 {
     powers_of(
         d_transform, [&](int i) { return fit.rest[i] * std::sqrt(fit.weights[i] / frame_size); },
@@ -213,7 +214,7 @@ DFTCODES_WIDE screen::tally screen::judge(pursuit& found, const frame_fit& fit, 
             member->is_kept = passes;
         made.impulses += passes && is_in_middle;
         made.sure += each.judged == verdict::sure && is_in_middle;
-        made.has_bursts |= passes && each.is_burst;
+        made.has_bursts |= passes && (each.is_burst || each.end - each.first > d_kind.most_atoms);
         made.has_all &= passes;
     }
     return made;

@@ -19,6 +19,8 @@ struct stream_kind {
     float passband_doubt;
     //! An event is a burst if its greatest sample has less of its energy.
     float burst_peak_share;
+    //! That one impulse takes through a wrong response. Clean audio shows far more of its tail.
+    int most_atoms;
 };
 
 //! One turn's account of a frame.
@@ -38,7 +40,7 @@ public:
         int impulses = 0;
         int sure = 0;
         bool has_bursts = false; //!< anywhere
-        bool has_all = true; //!< no event failed, anywhere
+        bool has_all = true;     //!< no event failed, anywhere
     };
 
     explicit screen(const stream_kind& kind) : d_kind(kind) {}

@@ -49,9 +49,9 @@ def _software() -> Iterator[Finding]:
     yield Finding("GNU Radio", gr.version())
     yield Finding("Python", f"{platform.python_version()} at {sys.executable}")
     yield Finding("NumPy", np.__version__)
-    for package in ("soundfile", "matplotlib", "tqdm", "sigmf"):
+    for package in ("soundfile", "matplotlib", "tqdm"):
         if error := _import_error(package):
-            yield Finding(package, error, how_to_install(package), essential=package != "sigmf")
+            yield Finding(package, error, how_to_install(package), essential=True)
 
     code = Code(16, 8)
     word = code.encode(np.arange(8.0)) + 50 * (np.arange(16) == 3)
