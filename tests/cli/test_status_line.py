@@ -21,7 +21,7 @@ LOCKED = r"\rlocked  Es/N0 (\S+) dB  (\S+) Hz  #(\d+)  (\d+) received  (\d+) los
 def signal():
     """101 frames, of which the 30 from the 40th on are drowned."""
     iq = impair(transmit(single(0.1 * white(100 * 1024))), snr=20, burst_rate=0)
-    iq[40 * FRAME + 200 : 70 * FRAME - 200] = 0.05 * white(30 * FRAME - 400, "complex")
+    iq[40 * FRAME + 64 : 70 * FRAME - 200] = 0.05 * white(30 * FRAME - 264, "complex")
     return iq
 
 
@@ -64,15 +64,17 @@ def test_the_line_follows_an_outage_and_is_wiped(tmp_path, signal):
         open(os.open(path, os.O_RDWR), "wb") as air,
         rx_on_terminal(path, 80) as (process, terminal),
     ):
+        air.write(signal[:100].tobytes())  # the first bytes tell the kind of recording
+        air.flush()
         terminal.wait_for(r"\rsearching  0 received  0 lost  0 doubtful")
-        air.write(signal[: 30 * FRAME].tobytes())
+        air.write(signal[100 : 30 * FRAME].tobytes())
         snr, carrier, *_ = terminal.wait_for(LOCKED.replace(r"#(\d+)", r"#(2\d)")).groups()
         assert float(snr) == pytest.approx(20, abs=1)
         assert float(carrier) == pytest.approx(1500, abs=20)
         air.write(signal[30 * FRAME : 68 * FRAME].tobytes())
         terminal.wait_for(r"\rsearching .* 40 received")
         air.write(signal[68 * FRAME : 95 * FRAME].tobytes())
-        terminal.wait_for(r"\rlocked [^\r]* #8\d  5\d received  (29|30|31) lost")
+        terminal.wait_for(r"\rlocked [^\r]* #9\d  6\d received  (29|30|31) lost")
         air.write(signal[95 * FRAME :].tobytes())
         air.close()
         terminal.read_to_end()
