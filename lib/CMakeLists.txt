@@ -8,7 +8,7 @@ target_link_libraries(dftcodes-core PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::ff
 file(GLOB kernel_sources core/numeric/simd/*.cc)
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # In batches by layer, so that a change to one spares the others a new build.
-file(GLOB link_sources core/modem/*.cc core/source/*.cc)
+file(GLOB_RECURSE link_sources core/modem/*.cc core/source/*.cc core/link/*.cc)
 set(code_sources ${core_sources})
 list(REMOVE_ITEM code_sources ${link_sources} ${kernel_sources})
 file(GLOB_RECURSE decode_sources core/decode/*.cc)

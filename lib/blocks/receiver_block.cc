@@ -1,6 +1,6 @@
 #include <gnuradio/dftcodes/link_block.h>
 
-#include "core/modem/receive_chain.h"
+#include "core/link/receive_chain.h"
 #include "input_end.h"
 #include "restartable.h"
 #include "word_block.h"

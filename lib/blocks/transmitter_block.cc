@@ -1,6 +1,6 @@
 #include <gnuradio/dftcodes/link_block.h>
 
-#include "core/modem/transmit_chain.h"
+#include "core/link/transmit_chain.h"
 #include "input_end.h"
 #include "restartable.h"
 #include "word_block.h"

@@ -1,6 +1,6 @@
 #include "bindings.h"
 
-#include "core/modem/source_encoder.h"
+#include "core/source/source_encoder.h"
 
 #include <gnuradio/dftcodes/link.h>
 

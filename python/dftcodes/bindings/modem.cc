@@ -1,8 +1,8 @@
 // The modem's stages, for the tests and the benchmarks. They are not public.
 #include "bindings.h"
 
-#include "core/modem/synchronizer.h"
-#include "core/modem/timeline.h"
+#include "core/link/timeline.h"
+#include "core/modem/acquire/synchronizer.h"
 
 using namespace gr::dftcodes;
 using namespace gr::dftcodes::modem;

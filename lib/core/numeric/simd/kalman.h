@@ -1,4 +1,4 @@
-// The Highway kernel that runs a bank of Kalman filters. modem/gain_smoother.h explains the model.
+// The Highway kernel that runs a bank of Kalman filters. gain_smoother.h explains the model.
 #pragma once
 
 #include <complex>

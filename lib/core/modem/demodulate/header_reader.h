@@ -1,6 +1,6 @@
 #pragma once
 
-#include "header_code.h"
+#include "core/modem/frame/header_code.h"
 
 #include <bitset>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "frame.h"
+#include "core/modem/frame/frame.h"
 
 namespace gr::dftcodes::modem {
 

@@ -1,8 +1,8 @@
 // How a frame's code samples become its payload symbols.
 #pragma once
 
+#include "core/modem/frame/frame.h"
 #include "core/source/plain.h"
-#include "frame.h"
 
 #include <gnuradio/dftcodes/code.h>
 #include <gnuradio/dftcodes/link.h>

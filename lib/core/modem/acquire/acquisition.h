@@ -1,8 +1,8 @@
 #pragma once
 
-#include "frame_place.h"
+#include "core/modem/demodulate/tones.h"
+#include "core/modem/frame/frame_place.h"
 #include "history.h"
-#include "tones.h"
 
 namespace gr::dftcodes::modem {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "demodulated_frame.h"
+#include "core/modem/demodulate/demodulated_frame.h"
 
 namespace gr::dftcodes::modem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/numeric/fft.h"
-#include "oscillator.h"
+#include "core/numeric/oscillator.h"
 
 #include <optional>
 

@@ -1,7 +1,7 @@
 #include "acquisition.h"
 
+#include "core/numeric/polyphase.h"
 #include "core/numeric/quantile.h"
-#include "polyphase.h"
 
 #include <volk/volk.h>
 

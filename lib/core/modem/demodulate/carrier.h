@@ -1,7 +1,7 @@
 // Mends a first guess of the carrier. Both take a frame's symbols, and give cycles a symbol.
 #pragma once
 
-#include "frame.h"
+#include "core/modem/frame/frame.h"
 
 namespace gr::dftcodes::modem {
 

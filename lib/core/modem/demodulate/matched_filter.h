@@ -1,8 +1,8 @@
 #pragma once
 
-#include "frame_place.h"
-#include "history.h"
-#include "polyphase.h"
+#include "core/modem/acquire/history.h"
+#include "core/modem/frame/frame_place.h"
+#include "core/numeric/polyphase.h"
 #include "tones.h"
 
 namespace gr::dftcodes::modem {

@@ -1,7 +1,7 @@
 #include "carrier.h"
 
+#include "core/numeric/oscillator.h"
 #include "core/numeric/quantile.h"
-#include "oscillator.h"
 
 namespace gr::dftcodes::modem {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "allocation.h"
-#include "plain.h"
+#include "core/source/plain.h"
 
 #include <cmath>
 

@@ -2,8 +2,8 @@
 // instants, and round differently as the stream is cut.
 #pragma once
 
+#include "core/modem/frame/frame.h"
 #include "core/numeric/simd/filter.h"
-#include "frame.h"
 
 #include <volk/volk_alloc.hh>
 

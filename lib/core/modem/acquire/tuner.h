@@ -1,7 +1,7 @@
 #pragma once
 
-#include "oscillator.h"
-#include "polyphase.h"
+#include "core/numeric/oscillator.h"
+#include "core/numeric/polyphase.h"
 
 #include <gnuradio/dftcodes/link.h>
 

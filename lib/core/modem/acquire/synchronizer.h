@@ -1,7 +1,7 @@
 #pragma once
 
 #include "acquisition.h"
-#include "demodulator.h"
+#include "core/modem/demodulate/demodulator.h"
 
 namespace gr::dftcodes::modem {
 

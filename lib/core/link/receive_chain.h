@@ -1,8 +1,8 @@
 #pragma once
 
+#include "core/modem/acquire/frame_finder.h"
+#include "core/source/source_decoder.h"
 #include "frame_decoder.h"
-#include "frame_finder.h"
-#include "source_decoder.h"
 #include "timeline.h"
 
 namespace gr::dftcodes::modem {

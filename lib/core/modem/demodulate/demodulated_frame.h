@@ -1,7 +1,7 @@
 #pragma once
 
-#include "frame_place.h"
-#include "header.h"
+#include "core/modem/frame/frame_place.h"
+#include "core/modem/frame/header.h"
 
 namespace gr::dftcodes::modem {
 

@@ -1,9 +1,9 @@
 // What each frame says about itself and its stream. docs/frame-format.md gives the layout.
 #pragma once
 
-#include "core/source/frame_summary.h"
-#include "core/source/geometry.h"
-#include "payload.h"
+#include "core/link/payload.h"
+#include "core/source/adaptive/frame_summary.h"
+#include "core/source/adaptive/geometry.h"
 
 namespace gr::dftcodes::modem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/source/adaptive.h"
-#include "header.h"
+#include "core/modem/frame/header.h"
+#include "core/source/adaptive/adaptive.h"
 
 namespace gr::dftcodes::modem {
 

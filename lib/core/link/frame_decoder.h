@@ -1,6 +1,6 @@
 #pragma once
 
-#include "demodulator.h"
+#include "core/modem/demodulate/demodulator.h"
 
 #include <gnuradio/dftcodes/decoder.h>
 

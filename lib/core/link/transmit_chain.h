@@ -1,8 +1,8 @@
 #pragma once
 
-#include "header_code.h"
-#include "modulator.h"
-#include "source_encoder.h"
+#include "core/modem/frame/header_code.h"
+#include "core/modem/send/modulator.h"
+#include "core/source/source_encoder.h"
 
 namespace gr::dftcodes::modem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/modem/frame/frame.h"
 #include "core/numeric/simd/kalman.h"
-#include "frame.h"
 
 namespace gr::dftcodes::modem {
 
