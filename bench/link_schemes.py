@@ -21,7 +21,7 @@ from scipy import signal
 
 RATE = 240e3
 LOST = 1e9  # the variance of a symbol that never came
-PAYLOAD_SYMBOLS = len(modem.payload_slots())
+PAYLOAD_SYMBOLS = modem.PAYLOAD_SYMBOLS
 Carry = Callable[[np.ndarray], Heard | np.ndarray]
 
 
@@ -39,7 +39,7 @@ def carry(impairments: Impairments, payloads: np.ndarray, seed: int = 0) -> Hear
     slots = modem.payload_slots()
     for found in [*synchronizer.push(np.array(sink.data(), np.complex64)), *synchronizer.finish()]:
         if (counter := found.header.counter) < len(payloads):
-            received[counter], variances[counter] = found.symbols[slots], found.variances[slots]
+            received[counter], variances[counter] = found.symbols[slots], found.payload_variances
     return Heard(received, np.where(np.isnan(received), LOST, variances))
 
 

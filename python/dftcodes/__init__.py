@@ -37,6 +37,8 @@ from ._repair import repair_impulses
 from ._side_blocks import side_decoder_ff, side_encoder_ff
 from ._side_coder import ParityCoder, Recovered, SyndromeCoder
 from ._tandem import TandemCode, TandemDecoded
+from .link.arrays import Demodulated, Received, demodulate, modulate, receive, transmit
+from .link.bare_modem import demodulator_cc, demodulator_cf, modulator_cc, modulator_fc
 from .link.receiver import receiver
 from .link.transmitter import transmitter
 
@@ -44,10 +46,12 @@ __all__ = [
     "Code",
     "Decoded",
     "Decoder",
+    "Demodulated",
     "ImpulsiveChannel",
     "PacketLoss",
     "ParityCoder",
     "Quantizer",
+    "Received",
     "Recovered",
     "Statistics",
     "SyndromeCoder",
@@ -59,6 +63,9 @@ __all__ = [
     "decoder_cc",
     "decoder_ff",
     "decoder_methods",
+    "demodulate",
+    "demodulator_cc",
+    "demodulator_cf",
     "encoder_cc",
     "encoder_ff",
     "flowgraph_code",
@@ -70,10 +77,14 @@ __all__ = [
     "impulsive_channel_ff",
     "instruction_set",
     "instruction_sets",
+    "modulate",
+    "modulator_cc",
+    "modulator_fc",
     "packet_loss_cc",
     "packet_loss_ff",
     "quantizer_cc",
     "quantizer_ff",
+    "receive",
     "receiver",
     "repair_impulses",
     "side_decoder_ff",
@@ -83,6 +94,7 @@ __all__ = [
     "tandem_decoder_cf",
     "tandem_encoder_cc",
     "tandem_encoder_fc",
+    "transmit",
     "transmitter",
     "use_instruction_set",
 ]

@@ -99,3 +99,9 @@ class Code(NativeCode):
         given = zip(usual, self._arguments[2:], strict=True)
         options = "".join(f", {name}={value!r}" for name, value in given if value != usual[name])
         return f"Code({self.n}, {self.k}{options})"
+
+
+def optional_code(code: Code | None) -> Code | None:
+    if code is not None and not isinstance(code, Code):
+        raise TypeError(f"code must be a Code, such as Code(64, 32), or None, not {code!r}")
+    return code

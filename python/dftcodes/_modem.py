@@ -5,6 +5,7 @@ from ._native import DEFAULT_DESIGN_SNR, LinkMode, modem
 
 SAMPLES_PER_SYMBOL: int = modem.SAMPLES_PER_SYMBOL
 FRAME_SYMBOLS: int = modem.FRAME_SYMBOLS
+PAYLOAD_SYMBOLS: int = modem.PAYLOAD_SYMBOLS
 AMPLITUDE: float = modem.AMPLITUDE
 ADAPTIVE_MODES = ("adaptive", "hybrid")
 MODES = (*ADAPTIVE_MODES, "analog", "quantized")

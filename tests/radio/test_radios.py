@@ -102,7 +102,7 @@ def test_tx_and_rx_run_apart_with_their_settings(air, tmp_path):
     with start(air, "rx", "-o", out, *HACKRF, *TUNED, "--gain", 40, "--timeout", 30) as listening:
         sending = ["tx", SPEECH, *USRP, *TUNED, "--gain", 10, "--antenna", "TX/RX", "--rate", "4M"]
         assert command(*sending, prefix=air.isolated).returncode == 0
-        assert listening.wait(60) == 0
+        assert listening.wait(60) == 0, listening.stderr.read()
     assert snr_db(soundfile.read(SPEECH)[0], soundfile.read(out)[0]) > 35
     expected = {"tx rate": "4000000", "tx frequency": "914760000", "tx antenna": "TX/RX"}
     expected |= {"rx rate": "8000000", "rx LNA": "16", "rx VGA": "24", "rx AMP": "0"}

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/dftcodes/api.h>
+#include <gnuradio/dftcodes/code.h>
 
 #include <cstdint>
 #include <optional>
@@ -49,6 +49,32 @@ struct transmitter_options {
     link_mode mode;
     link_tuning tuning;
     double padding = 0; //!< seconds of silence before and after each transmission
+    //! Takes the place of the link's own code, in the analog mode.
+    dftcodes::code::sptr code{};
+};
+
+struct receiver_options {
+    link_tuning tuning;
+    //! Adds two outputs: the samples without correction, and the complex errors found.
+    bool diagnostics = false;
+    //! Adds a last output: each frame's equalized symbols.
+    bool symbols = false;
+    //! The transmitter's, if it has one of its own. The output of errors is then empty.
+    dftcodes::code::sptr code{};
+    std::string method = "bayes"; //!< that decodes it
+};
+
+struct modulator_options {
+    link_tuning tuning;
+    double padding = 0; //!< seconds of silence before and after each transmission
+    //! Words of this many values stay in step when an unlock() drops some. 0 for no words.
+    int word_length = 0;
+};
+
+struct demodulator_options {
+    link_tuning tuning;
+    //! Every so many values of a transmission, one gets the tag "word_start". 0 for no tags.
+    int word_length = 0;
 };
 
 //! What a receiver has seen so far in this run.
@@ -73,6 +99,8 @@ struct reception {
     std::vector<std::pair<uint64_t, stream_format>> formats;
     //! What was received in a format newer than this release.
     std::optional<std::string> not_understood;
+    //! What was received for another kind of receiver, or for another code.
+    std::optional<std::string> passed_over{};
 };
 
 } // namespace gr::dftcodes

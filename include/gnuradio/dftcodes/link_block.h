@@ -25,14 +25,6 @@ public:
     virtual void set_mode(const link_mode& mode) = 0;
 };
 
-struct receiver_options {
-    link_tuning tuning;
-    //! Adds two outputs: the samples without correction, and the complex errors found.
-    bool diagnostics = false;
-    //! Adds a last output: each frame's equalized symbols.
-    bool symbols = false;
-};
-
 /*!
  * \brief Turns IQ samples from a radio into the floats that a transmitter was given.
  *

@@ -1,17 +1,19 @@
 #include "receive_chain.h"
 
 #include "core/numeric/quantile.h"
+#include "schemes.h"
 
 #include <utility>
 
-namespace gr::dftcodes::modem {
+namespace gr::dftcodes::link {
+
+using namespace modem;
+
 namespace {
 
 constexpr size_t max_formats = 256;
-// Of the decoder over one frame: with the pilots, without a weak tone, and with a finer gain.
-constexpr int max_passes = 3;
 constexpr double status_seconds = 0.25;
-const std::array<float, max_capacity> zeros{};
+const std::array<float, payload_symbols> zeros{}; // more than a stream has channels
 
 const link_tuning& checked(const link_tuning& tuning)
 {
@@ -19,24 +21,38 @@ const link_tuning& checked(const link_tuning& tuning)
     return tuning;
 }
 
-delivery silence_of(int count) { return {delivery::silence, count, zeros.data(), zeros.data()}; }
+delivery silence_of(int count)
+{
+    const source::decoded_samples silent{count, zeros.data(), false, zeros.data()};
+    return {delivery::silence, silent, silent};
+}
 
 } // namespace
 
-receive_chain::receive_chain(const link_tuning& tuning, bool also_uncorrected)
-    : d_symbol_rate(checked(tuning).symbol_rate), d_finder(tuning),
-      d_decoder(frame_decoder::correction::full)
+receive_chain::receive_chain(const link_tuning& tuning, frame_reader reader)
+    : d_symbol_rate(checked(tuning).symbol_rate), d_finder(tuning, judge),
+      d_reader(std::move(reader))
 {
-    if (also_uncorrected)
-        d_uncorrected.emplace(frame_decoder::correction::none);
     d_reception.formats.reserve(max_formats);
+}
+
+receive_chain::receive_chain(const receiver_options& options)
+    : receive_chain(options.tuning, frame_reader::of_samples(options, true))
+{
+    if (options.diagnostics)
+        d_uncorrected = frame_reader::of_samples(options, false);
+}
+
+receive_chain::receive_chain(const demodulator_options& options, bool is_complex)
+    : receive_chain(options.tuning, frame_reader::of_values(is_complex, options.word_length))
+{
 }
 
 void receive_chain::restart()
 {
     d_finder.restart();
     d_timeline.restart();
-    d_decoder.restart();
+    d_reader.restart();
     if (d_uncorrected)
         d_uncorrected->restart();
     d_reception = {};
@@ -44,16 +60,15 @@ void receive_chain::restart()
     d_now = {};
 }
 
-int receive_chain::missing_channels() const
+int receive_chain::missing_to(int multiple) const
 {
-    const uint64_t channels = d_now.stream ? d_now.stream->channels : 1;
-    return int((channels - (d_reception.samples - d_now.stream_start) % channels) % channels);
+    return int((multiple - (d_reception.samples - d_now.aligned_from) % multiple) % multiple);
 }
 
-void receive_chain::realign_channels()
+void receive_chain::realign()
 {
-    d_now.to_skip += missing_channels();
-    d_now.stream_start = d_reception.samples;
+    d_now.to_skip += missing_to(d_now.alignment);
+    d_now.aligned_from = d_reception.samples;
 }
 
 void receive_chain::admit(const demodulated_frame& frame)
@@ -80,18 +95,19 @@ void receive_chain::admit(const demodulated_frame& frame)
 
 void receive_chain::start_stream(const header& first)
 {
-    const int64_t missed = d_source.start(first);
+    const int64_t missed = d_now.position = d_reader.start(first);
     if (d_uncorrected)
-        d_uncorrected_source.start(first);
-    const long channels = first.stream.channels;
+        d_uncorrected->start(first);
+    const stream_format format = d_reader.source(first).format(first);
     if (!d_now.stream)
         d_reception.joined_late = first.counter > 0;
-    if (!(d_now.stream == first.stream) && d_reception.formats.size() < max_formats)
-        d_reception.formats.emplace_back(d_reception.samples, first.stream);
-    d_now.stream = first.stream;
-    d_now.stream_start = d_reception.samples;
-    d_now.to_skip = int(missed < 0 ? -missed : (channels - missed % channels) % channels);
-    d_now.starts_stream = false;
+    if (!(d_now.stream == format) && d_reception.formats.size() < max_formats)
+        d_reception.formats.emplace_back(d_reception.samples, format);
+    d_now.stream = format;
+    d_now.first = first;
+    d_now.aligned_from = d_reception.samples;
+    const int step = d_now.alignment = d_reader.source(first).alignment(first);
+    d_now.to_skip = int(missed < 0 ? -missed : (step - missed % step) % step);
 }
 
 //! Gives a status when the lock has just gone, and then at intervals.
@@ -116,26 +132,18 @@ std::optional<delivery> receive_chain::note_absence()
 
 delivery receive_chain::decode_frame()
 {
+    d_finder.heard().explain(d_reader.channel());
     const demodulated_frame& frame = d_finder.heard().frame();
-    bool is_reliable = d_decoder.decode(frame);
-    for (int pass = 1; pass < max_passes && d_decoder.gives_pilots(frame) &&
-                       d_finder.heard().refine(d_decoder.payload());
-         ++pass)
-        is_reliable = d_decoder.decode(frame);
-    delivery piece{delivery::frame, frame.header.samples(), d_source.samples(), d_source.samples()};
-    piece.reliable =
-        d_source.decode(frame.header, d_decoder.message(), frame.is_guessed, is_reliable);
-    piece.errors = d_decoder.errors();
+    delivery piece{delivery::frame, d_reader.decode(frame.header)};
+    piece.errors = d_reader.channel().errors();
     piece.heard = &frame;
     if (d_uncorrected) {
-        is_reliable = d_uncorrected->decode(frame);
-        piece.uncorrected_reliable = d_uncorrected_source.decode(
-            frame.header, d_uncorrected->message(), frame.is_guessed, is_reliable);
-        piece.uncorrected = d_uncorrected_source.samples();
-        d_reception.doubtful_uncorrected_frames += !piece.uncorrected_reliable;
+        d_uncorrected->channel().observe(frame);
+        piece.uncorrected = d_uncorrected->decode(frame.header);
+        d_reception.doubtful_uncorrected_frames += !piece.uncorrected.is_reliable;
     }
     ++d_reception.frames;
-    d_reception.doubtful_frames += !piece.reliable;
+    d_reception.doubtful_frames += !piece.decoded.is_reliable;
     d_reception.counter = frame.header.counter;
     d_reception.ended = frame.header.is_last();
     d_now.frame_waits = false;
@@ -144,21 +152,24 @@ delivery receive_chain::decode_frame()
 
 delivery receive_chain::fill_frame(const header& lost)
 {
-    d_source.fill(lost);
-    if (d_uncorrected)
-        d_uncorrected_source.fill(lost);
-    return {delivery::silence, lost.samples(), d_source.samples(),
-            (d_uncorrected ? d_uncorrected_source : d_source).samples()};
+    return {delivery::silence, d_reader.fill(lost),
+            d_uncorrected ? d_uncorrected->fill(lost) : source::decoded_samples{}};
 }
 
 delivery receive_chain::counted(delivery piece)
 {
-    const int skipped = std::min(piece.count, d_now.to_skip);
+    const int skipped = std::min(piece.decoded.count, d_now.to_skip);
     d_now.to_skip -= skipped;
-    piece.count -= skipped;
-    piece.samples += skipped;
-    piece.uncorrected += skipped;
-    d_reception.samples += piece.count;
+    piece.position = d_now.position + skipped;
+    d_now.position += piece.decoded.count;
+    for (source::decoded_samples* each : {&piece.decoded, &piece.uncorrected}) {
+        if (each->count == 0)
+            continue;
+        each->count -= skipped;
+        each->samples += skipped;
+        each->variances += each->variances ? skipped : 0;
+    }
+    d_reception.samples += piece.decoded.count;
     return piece;
 }
 
@@ -166,9 +177,14 @@ std::optional<delivery> receive_chain::next()
 {
     while (!d_now.frame_waits) {
         const synchronizer::event event = d_finder.next();
-        if (event == synchronizer::event::frame) {
-            admit(d_finder.heard().frame());
-        } else if (event == synchronizer::event::none_found) {
+        const demodulated_frame& frame = d_finder.heard().frame();
+        const bool is_frame = event == synchronizer::event::frame;
+        const char* objection = is_frame ? d_reader.objection(frame.header) : nullptr;
+        if (is_frame && !objection) {
+            admit(frame);
+        } else if (event != synchronizer::event::starved) {
+            if (objection && !d_reception.passed_over)
+                d_reception.passed_over = objection;
             if (const auto status = note_absence())
                 return status;
         } else if (d_finder.has_finished() && missing_channels() > 0) {
@@ -180,11 +196,13 @@ std::optional<delivery> receive_chain::next()
     const header& heard = d_finder.heard().frame().header;
     if (d_now.starts_stream && missing_channels() > 0)
         return counted(silence_of(missing_channels()));
+    const header said = heard.after(-int(d_now.frames_to_fill));
     if (d_now.starts_stream)
-        start_stream(heard.after(-int(d_now.frames_to_fill)));
-    if (d_now.frames_to_fill == 0)
-        return counted(decode_frame());
-    return counted(fill_frame(heard.after(-int(d_now.frames_to_fill--))));
+        start_stream(said);
+    delivery piece = counted(d_now.frames_to_fill > 0 ? fill_frame(said) : decode_frame());
+    d_now.frames_to_fill -= d_now.frames_to_fill > 0;
+    piece.starts_stream = std::exchange(d_now.starts_stream, false);
+    return piece;
 }
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::link

@@ -1,11 +1,10 @@
 #pragma once
 
 #include "core/modem/acquire/frame_finder.h"
-#include "core/source/source_decoder.h"
-#include "frame_decoder.h"
+#include "frame_reader.h"
 #include "timeline.h"
 
-namespace gr::dftcodes::modem {
+namespace gr::dftcodes::link {
 
 //! One step of a receiver's output. Its pointers hold until the next.
 struct delivery {
@@ -16,26 +15,28 @@ struct delivery {
     };
 
     kind_name kind = status;
-    int count = 0; //!< of samples
-    const float* samples = nullptr;
-    const float* uncorrected = nullptr;
-    bool reliable = false;
-    bool uncorrected_reliable = false;
-    const demodulated_frame* heard = nullptr;
-    const sample* errors = nullptr;
+    source::decoded_samples decoded{};
+    source::decoded_samples uncorrected{}; //!< only with diagnostics
+    std::pair<const sample*, int> errors{};
+    const modem::demodulated_frame* heard = nullptr;
+    int64_t position = 0; //!< of its first sample in their stream
+    bool starts_stream = false;
 };
 
 //! IQ in, samples out: tuner, synchronizer, timeline, decoders. It allocates only when an adaptive
-//! stream starts, and to tell of a newer format.
+//! stream starts, and to tell of frames that it cannot read.
 class DFTCODES_API receive_chain
 {
 public:
     //! \throws std::invalid_argument with what to change
-    receive_chain(const link_tuning& tuning, bool also_uncorrected);
+    explicit receive_chain(const receiver_options& options);
+    //! For bare values, as floats.
+    receive_chain(const demodulator_options& options, bool is_complex);
 
     void restart();
-    //! Samples that were given have been lost, so the next is to be of the first channel.
-    void realign_channels();
+    //! Samples that were given have been lost, so the next is to be of the first channel, or start
+    //! a word.
+    void realign();
     void set_offset(double hertz) { d_finder.set_offset(hertz); }
 
     //! Returns how many samples it took, which is some whenever `next` has run dry.
@@ -45,22 +46,26 @@ public:
     std::optional<delivery> next();
 
     const dftcodes::reception& reception() const { return d_reception; }
+    //! Of the latest delivery's stream.
+    const header& first_header() const { return d_now.first; }
 
 private:
-    void admit(const demodulated_frame& frame);
+    receive_chain(const link_tuning& tuning, frame_reader reader);
+
+    void admit(const modem::demodulated_frame& frame);
     void start_stream(const header& first);
     std::optional<delivery> note_absence();
     delivery decode_frame();
     delivery fill_frame(const header& lost);
     delivery counted(delivery piece);
-    int missing_channels() const;
+    int missing_to(int multiple) const;
+    int missing_channels() const { return missing_to(d_now.stream ? d_now.stream->channels : 1); }
 
     double d_symbol_rate;
-    frame_finder d_finder;
+    modem::frame_finder d_finder;
     timeline d_timeline;
-    frame_decoder d_decoder;
-    std::optional<frame_decoder> d_uncorrected;
-    source_decoder d_source, d_uncorrected_source;
+    frame_reader d_reader;
+    std::optional<frame_reader> d_uncorrected;
     dftcodes::reception d_reception;
 
     struct progress {
@@ -70,7 +75,10 @@ private:
         bool frame_waits = false;
 
         std::optional<stream_format> stream;
-        uint64_t stream_start = 0;
+        header first;
+        int alignment = 1;
+        int64_t position = 0;      //!< in the stream, of the next sample to be decoded
+        uint64_t aligned_from = 0; //!< in the output
         int to_skip = 0;
         uint64_t filled_frames = 0;
         double latest_frame_time = 0, latest_status_time = 0;
@@ -79,4 +87,4 @@ private:
     } d_now;
 };
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::link

@@ -1,11 +1,16 @@
 #include "timeline.h"
 
-namespace gr::dftcodes::modem {
+#include "schemes.h"
+
+namespace gr::dftcodes::link {
+
+using namespace modem;
+
 namespace {
 
 // A radio that overflows drops samples unseen, so a counter may run ahead of the time that passed.
 // This many frames of that are believed at once, and one more is earned with each frame received:
-// a header alone can then never ask for a huge output. An adaptive frame counts by its size.
+// a header alone can then never ask for a huge output. A large frame counts by its size.
 constexpr int64_t max_unseen_frames = 500;
 // The correlation of two fingerprints. Unrelated frames pass it once in 100,000; one of which half
 // was replaced, as by the join of repeated samples, still does.
@@ -26,8 +31,7 @@ timeline::fingerprint timeline::fingerprint_of(const demodulated_frame& frame)
 {
     fingerprint made{frame.header.counter};
     for (size_t i = 0; i < made.phases.size(); ++i) {
-        const sample symbol =
-            frame.symbols[layout().payload_slots[i * payload_symbols / made.phases.size()]];
+        const sample symbol = frame.payload.symbols[i * payload_symbols / made.phases.size()];
         made.phases[i] = power(symbol) > 1e-20f ? symbol / std::sqrt(power(symbol)) : 0;
     }
     return made;
@@ -55,11 +59,12 @@ std::optional<timeline::placement> timeline::place(const demodulated_frame& fram
 {
     const header& heard = frame.header;
     const double passed = (frame.place.start - d_latest_start) / frame_symbols;
-    const int64_t weight = std::max(1, heard.after(0).samples() / max_capacity);
+    const int64_t weight =
+        std::max(1, scheme_of(heard).frame_size(heard.after(0)) / payload_symbols);
     if (d_latest && !d_latest->is_last() && heard.is_same_kind(*d_latest)) {
         if (is_repeat(frame, passed))
             return {};
-        const uint32_t lost = (heard.counter - d_latest->counter - 1) % counter_period;
+        const uint32_t lost = heard.frames_since(d_latest->after(1));
         const int64_t unseen = weight * std::max<int64_t>(0, lost - std::llround(passed));
         if (unseen <= d_credit) {
             d_credit = std::min(d_credit - unseen + weight, max_unseen_frames);
@@ -83,4 +88,4 @@ timeline::placement timeline::accept(const demodulated_frame& frame, placement f
     return found;
 }
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::link

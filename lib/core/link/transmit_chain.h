@@ -1,24 +1,29 @@
 #pragma once
 
+#include "channel_code.h"
 #include "core/modem/frame/header_code.h"
 #include "core/modem/send/modulator.h"
-#include "core/source/source_encoder.h"
 
-namespace gr::dftcodes::modem {
+#include <memory>
+
+namespace gr::dftcodes::link {
 
 //! Samples in, IQ out: source coder, channel code, frame, pulse. It allocates only when it is made,
-//! and for its first adaptive frame.
+//! and for the first frame of another kind.
 class DFTCODES_API transmit_chain
 {
 public:
     //! \throws std::invalid_argument with what to change
     explicit transmit_chain(const transmitter_options& options);
+    //! For a stream of bare values. `total` is their number, or 0 if it is not known.
+    transmit_chain(const modulator_options& options, bool is_complex, uint64_t total = 0);
 
     void restart();
     void set_offset(double hertz) { d_modulator.set_offset(hertz); }
-    //! \throws std::invalid_argument with what to change. Any thread may call it.
-    frame_mode checked_mode(const link_mode& mode) const;
-    void set_mode(const frame_mode& mode) { d_wanted_mode = mode; }
+    //! For the same stream in another mode. It takes effect between two frames.
+    void set_source(const source::source_settings& settings) { d_wanted = settings; }
+    //! Of a new chain: how many frames a stream of so many samples takes.
+    int64_t frames_for(int64_t samples) const { return d_source->frames_for(samples); }
 
     //! Returns how many samples it took: none while there is output to pull. Null is silence.
     int push(const float* samples, int count);
@@ -30,24 +35,35 @@ public:
     bool has_output() const;
     //! Whether a transmission has begun that has not been closed.
     bool is_open() const { return d_open; }
-    //! How many samples complete the set of one for each channel.
-    int missing_channels() const { return d_open ? d_source.missing_channels() : 0; }
+    //! How many samples complete a group: one for each channel, or a word of bare values.
+    int missing_samples() const
+    {
+        return d_open ? int((d_group - d_taken % d_group) % d_group) : 0;
+    }
 
 private:
+    transmit_chain(const source::source_settings& settings, const link_tuning& tuning,
+                   double padding, int group);
+
+    void start_stream();
     void open();
     bool may_change_mode() const;
     void send_frame();
 
-    source_encoder d_source;
-    frame_mode d_wanted_mode;
+    source::source_settings d_wanted;
+    std::array<std::unique_ptr<source::source_encoder>, modem::frame_kinds> d_encoders;
+    source::source_encoder* d_source;
+    header d_latest; //!< of this stream
+    int d_group;
     int64_t d_padding; //!< in symbols
-    header_code d_header_code;
-    modulator d_modulator;
+    modem::header_code d_header_code;
+    modem::modulator d_modulator;
 
     bool d_open = false;
+    uint64_t d_taken = 0;
     // Symbols of silence, before and after the frames that are due.
     int64_t d_lead_in = 0;
     int64_t d_tail = 0;
 };
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::link

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "core/modem/frame/frame.h"
+#include "scalar.h"
 
 #include <algorithm>
+#include <array>
 
-namespace gr::dftcodes::modem {
+namespace gr::dftcodes::core {
 
 //! exp(2 pi j cycles)
 inline sample phasor(double cycles)
@@ -68,4 +69,4 @@ private:
     int d_used = 0;
 };
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::core

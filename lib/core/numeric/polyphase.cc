@@ -1,12 +1,12 @@
 #include "polyphase.h"
 
-#include "core/numeric/simd/kernels.h"
+#include "simd/kernels.h"
 
 #include <gnuradio/fft/window.h>
 
 #include <algorithm>
 
-namespace gr::dftcodes::modem {
+namespace gr::dftcodes::core {
 
 std::vector<float> upsampled(const std::vector<float>& taps, int factor)
 {
@@ -26,7 +26,7 @@ std::vector<float> upsampled(const std::vector<float>& taps, int factor)
 
 polyphase_filter::polyphase_filter(const std::vector<float>& prototype, int phases)
     : d_phases(phases),
-      d_length(core::simd::padded<sample>(2 * (int(prototype.size()) / 2 / phases + 1))),
+      d_length(simd::padded<sample>(2 * (int(prototype.size()) / 2 / phases + 1))),
       d_taps(size_t(phases) * 2 * d_length)
 {
     const int size = int(prototype.size());
@@ -85,4 +85,4 @@ int resampler::pull(sample* out, int most)
     return given;
 }
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::core

@@ -2,14 +2,15 @@
 // instants, and round differently as the stream is cut.
 #pragma once
 
-#include "core/modem/frame/frame.h"
-#include "core/numeric/simd/filter.h"
+#include "scalar.h"
+#include "simd/filter.h"
 
 #include <volk/volk_alloc.hh>
 
 #include <algorithm>
+#include <vector>
 
-namespace gr::dftcodes::modem {
+namespace gr::dftcodes::core {
 
 //! A centred filter at `factor` times its rate. It passes through the given taps.
 std::vector<float> upsampled(const std::vector<float>& taps, int factor);
@@ -31,7 +32,7 @@ public:
     void read(const sample* origin, int count, Position position, sample* out) const
     {
         constexpr int batch = 64;
-        core::simd::factors pairs[batch];
+        simd::factors pairs[batch];
         const auto* first = reinterpret_cast<const float*>(origin - (d_length - 1) / 2);
         for (int done = 0; done < count; done += batch) {
             const int run = std::min(batch, count - done);
@@ -40,7 +41,7 @@ public:
                 pairs[i] = {first + 2 * (fine / d_phases),
                             &d_taps[size_t(fine % d_phases) * 2 * d_length]};
             }
-            core::simd::dot_products(pairs, run, 2 * d_length, out + done);
+            simd::dot_products(pairs, run, 2 * d_length, out + done);
         }
     }
 
@@ -82,4 +83,4 @@ private:
     double d_next = 0; //!< the next output's position in `d_held`
 };
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::core

@@ -8,6 +8,8 @@
 namespace gr::dftcodes::core {
 
 using cplx = std::complex<double>;
+//! Of a radio.
+using sample = std::complex<float>;
 
 template <class T>
 using part_of = decltype(std::real(T{}));

@@ -1,47 +1,59 @@
 #include "plain.h"
 
-#include <algorithm>
+#include "description.h"
+#include "signs.h"
+
 #include <cfloat>
 
 namespace gr::dftcodes::source {
 namespace {
 
-constexpr int steps_per_octave = 16;
-constexpr int unit_gain = 2048;
-
-double level_of(int gain)
+//! Random signs and an even deal make every word white and equally strong, even for a tone.
+int dealt_place(int value, message_shape shape)
 {
-    return gain ? std::exp2(double(gain - unit_gain) / steps_per_octave) : 0;
+    const int pair = value / 2;
+    return 2 * (pair % shape.words * shape.length + pair / shape.words) + value % 2;
 }
 
 } // namespace
 
-int encode_plain(const float* samples, int count, const message_shape& shape,
-                 std::complex<float>* message)
+header::verdict judge_plain(const header& said)
 {
-    const auto at = [&](int i) {
-        return i < count && std::isfinite(samples[i]) ? samples[i] : 0.0;
-    };
-    double total = 0;
+    return said.count <= said.usual_count() ? judge_format(said) : header::verdict::damaged;
+}
+
+int plain_encoder::place(const float* samples, int count, const header&, message_shape shape,
+                         float* message) const
+{
+    double energy = 0;
     for (int i = 0; i < count; ++i)
-        total += at(i) * at(i);
-    const double steps = steps_per_octave * std::log2(2 * total / shape.capacity()) / 2;
-    const int gain = int(std::clamp(unit_gain + std::nearbyint(steps), 0.0, 2.0 * unit_gain - 1));
-    const double scale = gain ? 1 / level_of(gain) : 0;
+        energy += core::energy(samples[i]);
+    const int gain = gain_for(2 * energy / shape.capacity(), modem::fine_gain);
+    const double scale = gain ? 1 / level_of(gain, modem::fine_gain) : 0;
+    const float* signs = message_signs();
     for (int i = 0; i < shape.capacity(); ++i)
-        reinterpret_cast<float*>(message)[shape.place_of(i)] =
-            float(at(i) * shape.signs[i] * scale);
+        message[dealt_place(i, shape)] = float(samples[i] * signs[i] * scale);
     return gain;
 }
 
-void decode_plain(const std::complex<float>* message, int gain, const message_shape& shape,
-                  float* samples)
+stream_format plain_decoder::format(const header& said) const { return format_of(said); }
+
+int64_t plain_decoder::start(const header& first, message_shape shape)
 {
-    const double level = level_of(gain);
-    for (int i = 0; i < shape.capacity(); ++i) {
-        const double value = reinterpret_cast<const float*>(message)[shape.place_of(i)] * level;
-        samples[i] = float(std::clamp<double>(value * shape.signs[i], -FLT_MAX, FLT_MAX));
+    d_shape = shape;
+    return int64_t(first.counter) * shape.capacity();
+}
+
+decoded_samples plain_decoder::decode(const header& said, const heard_message* message)
+{
+    const double level = level_of(said.gain, modem::fine_gain);
+    const float* signs = message_signs();
+    const int count = said.count;
+    for (int i = 0; i < count; ++i) {
+        const double value = message ? core::as_parts(message->values)[dealt_place(i, d_shape)] : 0;
+        d_samples[i] = float(std::clamp<double>(value * level * signs[i], -FLT_MAX, FLT_MAX));
     }
+    return {count, d_samples.data(), message && message->is_reliable};
 }
 
 } // namespace gr::dftcodes::source

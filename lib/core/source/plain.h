@@ -1,35 +1,28 @@
 // The source coder of the analog and quantized modes: one level for the whole frame.
 #pragma once
 
-#include <gnuradio/dftcodes/api.h>
-
-#include <complex>
+#include "filling_encoder.h"
 
 namespace gr::dftcodes::source {
 
-//! The shape of a frame's message. Each word takes `length` complex samples.
-struct message_shape {
-    int words;
-    int length;
-    const float* signs; //!< a fixed 1 or -1 for each real value
+header::verdict judge_plain(const header& said);
 
-    int capacity() const { return 2 * words * length; }
-
-    //! Random signs and an even deal make every word white and equally strong, even for a tone.
-    int place_of(int value) const
-    {
-        const int pair = value / 2;
-        return 2 * (pair % words * length + pair / words) + value % 2;
-    }
+class plain_encoder : public filling_encoder
+{
+    int place(const float* samples, int count, const header& said, message_shape shape,
+              float* message) const override;
 };
 
-//! Turns up to `capacity` samples into a message of unit power, and returns its gain's index.
-//! NaN and infinity count as zero.
-DFTCODES_API int encode_plain(const float* samples, int count, const message_shape& shape,
-                              std::complex<float>* message);
+class plain_decoder : public source_decoder
+{
+public:
+    stream_format format(const header& said) const override;
+    int64_t start(const header& first, message_shape shape) override;
+    decoded_samples decode(const header& said, const heard_message* message) override;
 
-//! Gives `capacity` finite samples.
-DFTCODES_API void decode_plain(const std::complex<float>* message, int gain,
-                               const message_shape& shape, float* samples);
+private:
+    message_shape d_shape{};
+    std::array<float, 2 * modem::payload_symbols> d_samples;
+};
 
 } // namespace gr::dftcodes::source

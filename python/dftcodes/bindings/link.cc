@@ -1,7 +1,5 @@
 #include "bindings.h"
 
-#include "core/source/source_encoder.h"
-
 #include <gnuradio/dftcodes/link.h>
 
 using namespace gr::dftcodes;
@@ -18,17 +16,18 @@ void bind_link(py::module_& module)
         .def(py::init<text, text, int, double>(), "name"_a, "modulation"_a, "bits"_a,
              "design_snr"_a = link_mode().design_snr);
     module.attr("DEFAULT_DESIGN_SNR") = link_mode().design_snr;
-    module.def("frames_for", [](const stream_format& stream, const link_mode& mode,
-                                double symbol_rate, int64_t samples) {
-        const modem::source_encoder encoder(stream, symbol_rate);
-        const modem::frame_mode chosen = modem::frame_mode::chosen(mode);
-        encoder.check(chosen);
-        return encoder.frames_for(chosen, samples);
-    });
     py::class_<link_tuning>(module, "LinkTuning")
         .def(py::init<double, std::optional<double>, double>())
         .def("rate", &link_tuning::rate)
         .def("check", &link_tuning::check);
+    using own_code = const std::shared_ptr<code>&;
+    py::class_<transmitter_options>(module, "TransmitterOptions")
+        .def(py::init<stream_format, link_mode, link_tuning, double, own_code>());
+    py::class_<receiver_options>(module, "ReceiverOptions")
+        .def(py::init<link_tuning, bool, bool, own_code, text>());
+    py::class_<modulator_options>(module, "ModulatorOptions")
+        .def(py::init<link_tuning, double, int>());
+    py::class_<demodulator_options>(module, "DemodulatorOptions").def(py::init<link_tuning, int>());
     py::class_<reception>(module, "NativeReception")
         .def_readonly("locked", &reception::locked)
         .def_readonly("counter", &reception::counter)
@@ -43,5 +42,6 @@ void bind_link(py::module_& module)
         .def_readonly("ended", &reception::ended)
         .def_readonly("samples", &reception::samples)
         .def_readonly("formats", &reception::formats)
-        .def_readonly("not_understood", &reception::not_understood);
+        .def_readonly("not_understood", &reception::not_understood)
+        .def_readonly("passed_over", &reception::passed_over);
 }

@@ -1,11 +1,15 @@
 // The modem's stages, for the tests and the benchmarks. They are not public.
 #include "bindings.h"
 
+#include "core/link/schemes.h"
+#include "core/link/settings.h"
 #include "core/link/timeline.h"
 #include "core/modem/acquire/synchronizer.h"
+#include "core/source/description.h"
 
 using namespace gr::dftcodes;
 using namespace gr::dftcodes::modem;
+using link::timeline;
 
 static const sample* exactly(const flat<sample>& array, int size)
 {
@@ -14,21 +18,35 @@ static const sample* exactly(const flat<sample>& array, int size)
     return array.data();
 }
 
+struct frame_mode {
+    header like;
+};
+
 static void bind_frame(py::module_& stages)
 {
     stages.attr("SAMPLES_PER_SYMBOL") = pulse_oversampling;
     stages.attr("FRAME_SYMBOLS") = frame_symbols;
+    stages.attr("PAYLOAD_SYMBOLS") = payload_symbols;
     stages.attr("AMPLITUDE") = amplitude;
     stages.def("pulse", [] { return layout().pulse; });
     stages.def("payload_slots", [] { return layout().payload_slots; });
     py::class_<frame_mode>(stages, "FrameMode")
-        .def(py::init(&frame_mode::chosen))
-        .def_property_readonly("capacity", &frame_mode::capacity);
+        .def(py::init(
+            [](const link_mode& mode) { return frame_mode{link::settings_for({{}, mode}).first}; }))
+        .def_property_readonly("capacity", [](const frame_mode& mode) {
+            return link::scheme_of(mode.like).code.shape(mode.like).capacity();
+        });
 
     py::class_<header>(stages, "Header")
-        .def(py::init<stream_format, frame_mode, uint32_t, int, int>())
-        .def_readonly("stream", &header::stream)
-        .def_readonly("mode", &header::mode)
+        .def(py::init([](const stream_format& stream, const frame_mode& mode, uint32_t counter,
+                         uint32_t gain, uint32_t count) {
+            header made = source::described(mode.like.kind, stream);
+            std::tie(made.rail_bits, made.quantizer_bits, made.counter, made.gain, made.count) =
+                std::tie(mode.like.rail_bits, mode.like.quantizer_bits, counter, gain, count);
+            return made;
+        }))
+        .def_property_readonly("stream", &source::format_of)
+        .def_property_readonly("mode", [](const header& said) { return frame_mode{said}; })
         .def_readonly("counter", &header::counter)
         .def_readonly("gain", &header::gain)
         .def_readonly("count", &header::count)
@@ -36,8 +54,9 @@ static void bind_frame(py::module_& stages)
         .def_static("unpack", [](const packed_header& bytes) {
             const char* names[] = {"good", "damaged", "newer version", "newer choice"};
             header read;
-            const char* verdict = names[int(read.unpack(bytes))];
-            return std::pair(verdict, read);
+            const header::verdict verdict = read.unpack(bytes);
+            return std::pair(
+                names[int(verdict == header::verdict::good ? link::judge(read) : verdict)], read);
         });
 
     stages.def("assemble", [](const header& said, const flat<sample>& payload) {
@@ -55,15 +74,17 @@ static void bind_synchronizer(py::module_& stages)
         .def(py::init([](const header& heard, double start, const flat<sample>& symbols) {
             demodulated_frame made{heard, {start}};
             std::copy_n(exactly(symbols, frame_symbols), frame_symbols, made.symbols.begin());
+            for (int i = 0; i < payload_symbols; ++i)
+                made.payload.symbols[i] = made.symbols[layout().payload_slots[i]];
             return made;
         }))
         .def_readonly("header", &demodulated_frame::header)
         .def_readonly("noise", &demodulated_frame::noise)
         .def_property_readonly("start", [](const demodulated_frame& f) { return f.place.start; })
         .def_property_readonly("clock", [](const demodulated_frame& f) { return f.place.clock; })
-        .def_property_readonly("variances",
+        .def_property_readonly("payload_variances",
                                [](const demodulated_frame& f) {
-                                   return flat<float>(frame_symbols, f.variances.data());
+                                   return flat<float>(payload_symbols, f.payload.variances.data());
                                })
         .def_property_readonly("symbols", [](const demodulated_frame& f) {
             return flat<sample>(frame_symbols, f.symbols.data());
@@ -75,8 +96,10 @@ static void bind_synchronizer(py::module_& stages)
                 frames.push_back(self.frame());
     };
     py::class_<synchronizer>(stages, "Synchronizer")
-        .def(py::init<int, double>(), "oversampling"_a = pulse_oversampling,
-             "reach"_a = pulse_oversampling / 2)
+        .def(py::init([](int oversampling, double reach) {
+                 return std::make_unique<synchronizer>(oversampling, reach, link::judge);
+             }),
+             "oversampling"_a = pulse_oversampling, "reach"_a = pulse_oversampling / 2)
         .def("push",
              [=](synchronizer& self, const flat<sample>& samples) {
                  std::vector<demodulated_frame> frames;

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from .._arrays import Array
+from .._code_names import code_named
 from .._native import decoder_methods
 from ..experiments.compression import compare
-from ..experiments.point import SETTINGS, code_named
+from ..experiments.point import SETTINGS
 from ..files.outputs import Outputs
 from ..files.table import Table
 from .console import report, warn

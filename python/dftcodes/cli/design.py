@@ -7,8 +7,9 @@ from typing import Any
 
 from .. import analysis
 from .._code import Code
+from .._code_names import code_named
 from .._plotting import check_plot_name, new_figure
-from ..experiments.point import SETTINGS, code_named
+from ..experiments.point import SETTINGS
 from ..experiments.recommendation import rank_codes
 from ..experiments.sweep import make_sweep
 from ..files.outputs import Outputs

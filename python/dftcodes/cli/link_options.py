@@ -1,15 +1,19 @@
 """The options that loopback, tx and rx share, and the settings that they become."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gnuradio import eng_notation
 
+from .._code import Code
+from .._code_names import code_named
 from .._modem import MODES, MODULATIONS, QUANTIZER_BITS
-from .._native import DEFAULT_DESIGN_SNR
+from .._native import DEFAULT_DESIGN_SNR, decoder_methods
 from ..files.iq import DATATYPES
 from ..files.samples import RAW_FORMATS
+from ..link.receiver import receiver
 from ..link.settings import LinkSettings, SourceSettings
 from ..radio.devices import RadioSettings
 from ..radio.finding import KINDS
@@ -22,6 +26,13 @@ def hertz(text: str) -> float:
         return float(eng_notation.str_to_num(text.strip().removesuffix("Hz").strip()))
     except (ValueError, RuntimeError) as error:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 915M") from error
+
+
+def _code(text: str) -> Code:
+    try:
+        return code_named(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def add_common(parser: argparse.ArgumentParser) -> None:
@@ -66,6 +77,29 @@ def add_mode(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--modulation", choices=MODULATIONS, help="if quantized (default 16qam)")
     group.add_argument("--bits", type=int, choices=QUANTIZER_BITS, help="if quantized (default 8)")
+
+
+def add_code(parser: argparse.ArgumentParser, method_help: str, several: bool = False) -> None:
+    group = parser.add_argument_group("a code of your own")
+    group.add_argument(
+        "--code",
+        type=_code,
+        metavar="N,K[,spread]",
+        help="as in simulate, such as 17,9 or 64,32,spread; the same at both ends",
+    )
+    group.add_argument(
+        "--method",
+        nargs="+" if several else 1,
+        choices=decoder_methods(),
+        metavar="NAME",
+        help=f"{method_help} (default bayes)",
+    )
+
+
+def add_save_iq(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--save-iq", type=Path, metavar="FILE", help="keep what the radio heard, as SigMF"
+    )
 
 
 def add_radio(parser: argparse.ArgumentParser, sides: tuple[str, ...] = ()) -> None:
@@ -117,8 +151,16 @@ def source_settings(options: argparse.Namespace, path: Path | None) -> SourceSet
 
 def link_settings(options: argparse.Namespace) -> LinkSettings:
     link = LinkSettings(
-        options.symbol_rate, **given(options, ["mode", "modulation", "bits", "design_snr"])
+        options.symbol_rate, **given(options, ["mode", "modulation", "bits", "design_snr", "code"])
     )
+    if link.code is None:
+        refuse_unused(options, ["method"], "--code")
+    elif link.mode != "analog":
+        raise ValueError(f"--code takes the place of --mode {link.mode}: give only one")
+    elif options.method:
+        link = replace(link, methods=tuple(dict.fromkeys(options.method)))
+        for method in link.methods:  # before a radio is opened, and at a sender too
+            receiver(code=link.code, method=method)
     if link.mode != "quantized":
         refuse_unused(options, ["modulation", "bits"], "--mode quantized")
     if link.mode != "hybrid":

@@ -13,6 +13,8 @@ def warn_of_gaps(reception: Reception) -> None:
         warn("the end of the transmission was not received")
     if len(reception.formats) > 1:
         warn("a later transmission in another format was left out")
+    if reception.passed_over:
+        warn(f"frames that hold {reception.passed_over} were left out")
 
 
 def reception_fields(reception: Reception) -> dict[str, Any]:

@@ -32,11 +32,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", type=Path, help="what was received, repaired")
     parser.add_argument("--uncorrected", type=Path, metavar="FILE", help="the same, unrepaired")
-    parser.add_argument("--plot", type=Path, metavar="PNG", help="draw the three waveforms")
+    parser.add_argument("--plot", type=Path, metavar="PNG", help="draw the waveforms")
+    shared.add_save_iq(parser)
     parser.add_argument("--radio", choices=["sim", *KINDS], default="sim")
     parser.add_argument("--rx-radio", choices=KINDS, help="if it is not of the same kind")
     shared.add_common(parser)
     shared.add_mode(parser)
+    shared.add_code(parser, "decoders to compare on one signal; -o gets the first", several=True)
     group = parser.add_argument_group("the simulated radio")
     group.add_argument("--seed", type=int, metavar="N", help="(default 0)")
     for setting in fields(Impairments):
@@ -54,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError("give a file to send, or install alsa-utils for the default recording")
     source = shared.source_settings(options, options.input or SPEECH)
     link, radio = shared.link_settings(options), _radio_settings(options)
-    files = LoopbackFiles(options.output, options.uncorrected, options.plot)
+    files = LoopbackFiles(options.output, options.uncorrected, options.plot, options.save_iq)
     radios = RadioReport()
     with Progress(None, "sample") as progress:
         result = loop_back(source, link, radio, files, progress.show, radios.announce)
@@ -63,7 +65,8 @@ def run(options: argparse.Namespace) -> int:
     for warning in result.warnings:
         warn(warning)
     results = {
-        "snr_db": result.snr_db,
+        "snr_db": result.snr_db[link.methods[0]],
+        **({"methods": result.snr_db} if link.code else {}),
         "uncorrected_snr_db": result.uncorrected_snr_db,
         "written": list(map(str, result.written)),
         "length": result.length,
@@ -73,7 +76,10 @@ def run(options: argparse.Namespace) -> int:
     lines = [
         reception_line(result.reception),
         f"SNR without correction: {decibels(result.uncorrected_snr_db)}",
-        f"SNR with correction:    {decibels(result.snr_db)}",
+        *(
+            f"SNR with {(method if link.code else 'correction') + ':':14} {decibels(snr)}"
+            for method, snr in result.snr_db.items()
+        ),
         *(f"wrote {output_name(path)}" for path in result.written),
     ]
     report(options.json, results, lines)

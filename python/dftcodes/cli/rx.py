@@ -25,6 +25,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout", type=float, metavar="S", help="stop when no frame has come for this long"
     )
+    shared.add_save_iq(parser)
+    shared.add_code(parser, "its decoder, such as music")
     shared.add_common(parser)
 
 
@@ -37,7 +39,9 @@ def run(options: argparse.Namespace) -> int:
     link, radio = shared.link_settings(options), shared.radio_or_file_settings(options)
     radios = RadioReport()
     with _display("sample" if options.iq else "frame") as show:
-        received = listen(destination, link, radio, options.timeout, show, radios.announce)
+        received = listen(
+            destination, link, radio, options.timeout, options.save_iq, show, radios.announce
+        )
 
     for warning in received.input_warnings:
         warn(warning)
@@ -49,6 +53,9 @@ def run(options: argparse.Namespace) -> int:
         fields["output"] = str(received.written)
         seconds = fields["length"] / fields["sample_rate"]
         lines.append(f"wrote {output_name(received.written)}: {seconds:.2f} s")
+    if received.saved_iq:
+        fields["saved_iq"] = list(map(str, received.saved_iq))
+        lines += [f"wrote {path}" for path in received.saved_iq]
     report(options.json, fields | radios.fields(received.faults), lines)
     check_faults(received.faults, received.reception, received.whole)
     # Ctrl-C is the usual way to stop listening to a radio or a pipe.

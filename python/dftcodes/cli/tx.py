@@ -16,6 +16,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     shared.add_sound_card(parser, "record from")
     shared.add_radio_or_file(parser)
     shared.add_mode(parser)
+    shared.add_code(parser, "only checked against the code, as the receiver chooses it")
     shared.add_common(parser)
 
 

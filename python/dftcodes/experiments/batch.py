@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._code_names import code_named
 from .channel_trial import run_channel_trial
-from .point import SETTINGS, SIDE_TASKS, Point, code_named
+from .point import SETTINGS, SIDE_TASKS, Point
 from .side_trial import run_side_trial
 
 Tally = dict[str, float]

@@ -1,10 +1,8 @@
 """One point of a sweep: everything that decides its numbers."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ from scipy import linalg
 from .._arrays import whole_number
 from .._channel import ImpulsiveChannel
 from .._code import Code
+from .._code_names import code_named, tidy_name
 from .._decoder import Decoder
 from .._native import decoder_methods
 from .._quantizer import Quantizer
@@ -46,36 +45,8 @@ def _number(lowest: float, highest: float, whole: bool = False) -> Callable[[Any
     return parse
 
 
-@lru_cache(maxsize=8)
-def code_named(name: str) -> Code:
-    """From "n,k" and any of complex, spread, dct, dst, systematic and stride=S."""
-    words = re.split(r"[\s,]+", name.strip(" ()"))
-    if len(words) < 2 or not (words[0].isdecimal() and words[1].isdecimal()):
-        raise ValueError(
-            f"must be like 17,9 or 64,32,spread or 16,8,complex,stride=3, not {name!r}"
-        )
-    options: dict[str, Any] = {}
-    for word in words[2:]:
-        if word in ("real", "complex"):
-            options["field"] = word
-        elif word in ("bch", "spread"):
-            options["parity"] = word
-        elif word in ("dft", "dct", "dst"):
-            options["transform"] = word
-        elif word == "systematic":
-            options[word] = True
-        elif re.fullmatch(r"stride=\d+", word):
-            options["stride"] = int(word.removeprefix("stride="))
-        else:
-            raise ValueError(
-                f"takes complex, spread, dct, dst, systematic and stride=S, not {word!r}"
-            )
-    return Code(int(words[0]), int(words[1]), **options)
-
-
 def _code(value: Any) -> str:
-    text = re.sub(r"\s*=\s*", "=", str(value).lower())
-    name = ",".join(re.split(r"[\s,]+", text.strip().strip("()").strip()))
+    name = tidy_name(str(value))
     code_named(name)
     return name
 

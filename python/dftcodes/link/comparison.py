@@ -55,9 +55,9 @@ def plot_waveforms(sent: SampleReader, versions: dict[str, Path], path: Path) ->
     first = max(0, loudest - _ZOOMED_SAMPLES // 2)
     zoom = slice(first, first + _ZOOMED_SAMPLES)
 
-    figure = new_figure(10, 6)
+    figure = new_figure(10, 2 * len(waves))
     rows = figure.subplots(len(waves), 2, sharex="col", sharey=True, width_ratios=[2, 1])
-    colours = ["0.25", "tab:red", "tab:blue"]
+    colours = ["0.25", "tab:red", *["tab:blue"] * (len(waves) - 2)]
     for (whole, close), (title, wave), colour in zip(rows, waves.items(), colours, strict=True):
         whole.plot(time, wave, color=colour, linewidth=0.5)
         whole.set_title(title, loc="left")

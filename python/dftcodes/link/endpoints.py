@@ -31,8 +31,8 @@ class FileBlock(gr.sync_block):
             self.error = error
             return _WORK_DONE
 
-    def _transfer(self, samples: Array) -> int:
-        raise NotImplementedError
+    _transfer: Callable[..., int]
+    """Takes each port's buffer, and returns how many samples it moved."""
 
 
 class ChunkSource(FileBlock):
@@ -63,6 +63,21 @@ class ChunkSink(FileBlock):
     def _transfer(self, samples: Array) -> int:
         self._write(samples)
         self._samples_seen += len(samples)
+        return len(samples)
+
+
+class ChunkTap(FileBlock):
+    """A `ChunkSink` that passes its samples on."""
+
+    def __init__(self, write: Callable[[Array], None], dtype: type) -> None:
+        super().__init__("chunk_tap", [dtype], [dtype])
+        self.samples_seen = 0
+        self._write = write
+
+    def _transfer(self, samples: Array, out: Array) -> int:
+        self._write(samples)
+        out[:] = samples
+        self.samples_seen += len(samples)
         return len(samples)
 
 

@@ -1,7 +1,7 @@
 """Runs a receiver from a radio or an IQ file, to a file or the sound card."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gnuradio import gr
@@ -14,8 +14,8 @@ from ..radio.streams import Fault
 from ..radio.tuning import Tuning
 from .endpoints import ReceivedFile, SoundCard, reserve_for_samples
 from .playback import Playback
-from .receiver import receiver
 from .reception import Reception
+from .recording import Recording
 from .running import Running, ShowRadio, Watchdog, faults_of
 from .settings import LinkSettings, SourceSettings
 
@@ -26,7 +26,7 @@ _ADVICE = "check the frequency, rates, offset and gains"
 
 
 @dataclass(frozen=True)
-class Received:
+class Listened:
     whole: bool
     """False if Ctrl-C cut it short."""
     reception: Reception
@@ -36,6 +36,7 @@ class Received:
     """Of the file, over all channels."""
     faults: tuple[Fault, ...] = ()
     output_warning: str | None = None
+    saved_iq: tuple[Path, ...] = ()
 
 
 def listen(
@@ -43,22 +44,24 @@ def listen(
     link: LinkSettings,
     radio: RadioSettings | IqFileSettings,
     timeout: float | None,
+    save_iq: Path | None,
     show: ShowReception,
     show_radio: ShowRadio,
-) -> Received:
+) -> Listened:
     """Gives up when no frame has come for `timeout` seconds."""
-    playback = stream = None
+    playback = stream = frequency = None
     if isinstance(radio, IqFileSettings):
         playback = Playback(link, radio)
         source, tuning = playback.block, playback.tuning
     else:
         stream = open_listener(radio, link.symbol_rate())
-        source, tuning = stream.block, stream.tuning
+        source, tuning, frequency = stream.block, stream.tuning, radio.frequency
     warnings = playback.reader.warnings if playback else []
-    with Outputs(playback.reader.paths if playback else []) as outputs:
+    inputs = playback.reader.paths if playback else []
+    with Outputs(inputs) as outputs, Recording(save_iq, inputs) as recording:
         raw_format = destination.sample_format
         temporary = destination.path and reserve_for_samples(outputs, destination.path, raw_format)
-        listener = make_receiver(tuning)
+        listener = link.make_receiver(tuning, link.methods[0])
         card = destination.card_format
         sink = (
             ReceivedFile(temporary, listener.reception(), raw_format)
@@ -66,12 +69,12 @@ def listen(
             else SoundCard(destination.sound_card, card, records=False)
         )
         graph = gr.top_block()
-        graph.connect(listener, sink)
+        recording.start(tuning, frequency)
+        chain = [source, *recording.blocks, listener, sink]
+        graph.connect(*chain)
         if stream:
-            stream.connect(graph, listener)
+            stream.watch(graph)
             show_radio(stream)
-        else:
-            graph.connect(source, listener)
         watchdog = Watchdog(listener.reception())
 
         def is_over() -> bool:
@@ -90,24 +93,16 @@ def listen(
             # A file from a radio holds one transmission; a recording is read to its end.
             return bool(temporary and not playback and sink.is_complete)
 
-        with Running(graph, [source, listener, sink]) as running:
-            whole = running.wait(is_over)
+        with Running(graph, chain) as running:
+            whole = recording.whole = running.wait(is_over)
         reception, faults = listener.reception(), faults_of(stream)
         check_heard(reception, faults, playback.account() if playback else _advice(tuning))
-        if not temporary:
-            return Received(whole, reception, warnings, faults=faults)
-        length = sink.close()
-        written = outputs.commit(partial=not whole)[0]
-        return Received(whole, reception, warnings, written, length, faults, sink.warning)
-
-
-def make_receiver(tuning: Tuning, diagnostics: bool = False) -> receiver:
-    return receiver(
-        symbol_rate=tuning.symbol_rate,
-        radio_rate=tuning.radio_rate,
-        offset=tuning.offset,
-        diagnostics=diagnostics,
-    )
+        result = Listened(whole, reception, warnings, faults=faults)
+        if temporary:
+            length = sink.close()
+            written = outputs.commit(partial=not whole)[0]
+            result = replace(result, written=written, length=length, output_warning=sink.warning)
+    return replace(result, saved_iq=tuple(recording.written))
 
 
 def check_heard(reception: Reception, faults: tuple[Fault, ...], advice: str = _ADVICE) -> None:
@@ -115,6 +110,9 @@ def check_heard(reception: Reception, faults: tuple[Fault, ...], advice: str = _
         raise OSError(f"no frames were received, and {faults[0].text}")
     if not reception.frames and reception.not_understood:
         raise ValueError(f"received {reception.not_understood}: this needs a newer gr-dftcodes")
+    if not reception.frames and reception.passed_over:
+        remedy = "give the --code that they were made with, or none for the link's own"
+        raise ValueError(f"the frames hold {reception.passed_over}: {remedy}")
     if not reception.frames:
         raise ValueError(f"no frames were received: {advice}")
 

@@ -18,8 +18,9 @@ from ..radio.streams import Fault, ReceiveStream, TransmitStream
 from ..radio.tuning import Tuning
 from .comparison import decibels, plot_waveforms, snr_between
 from .endpoints import ChunkSource, ReceivedFile, reserve_for_samples
-from .listening import check_heard, make_receiver
+from .listening import check_heard
 from .reception import Reception
+from .recording import Recording
 from .running import Running, ShowProgress, ShowRadio, Watchdog, faults_of, flush
 from .settings import LinkSettings, SourceSettings
 
@@ -35,6 +36,7 @@ class LoopbackFiles:
     repaired: Path | None = None
     uncorrected: Path | None = None
     plot: Path | None = None
+    iq: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ class LoopedBack:
     whole: bool
     """False if Ctrl-C cut it short."""
     reception: Reception
-    snr_db: float | None
+    """Of the first method."""
+    snr_db: dict[str, float | None]
+    """By method."""
     uncorrected_snr_db: float | None
     length: int
     """Of each channel."""
@@ -65,11 +69,16 @@ def loop_back(
         if isinstance(radio, RadioPair)
         else radio
     )
-    with Outputs([sent.path]) as outputs, TemporaryDirectory() as scratch:
-        wanted = [
+    with (
+        Outputs([sent.path]) as outputs,
+        Recording(files.iq, [sent.path]) as recording,
+        TemporaryDirectory() as scratch,
+    ):
+        repaired_path, uncorrected_path = (
             path and reserve_for_samples(outputs, path)
             for path in (files.repaired, files.uncorrected)
-        ]
+        )
+        wanted = [uncorrected_path, repaired_path, *(None for _ in link.methods[1:])]
         # A pipe cannot be read back for the comparison, so it is given a copy afterwards.
         paths = [
             path if path and not is_pipe(path) else Path(scratch, f"{index}.f32")
@@ -77,17 +86,25 @@ def loop_back(
         ]
         plot = files.plot and outputs.reserve_whole(check_plot_name(files.plot))
 
-        ends = _BothEnds(sent, link, carrier, paths)
+        ends = _BothEnds(
+            sent,
+            link,
+            carrier,
+            paths,
+            recording,
+            radio.listener.frequency if isinstance(radio, RadioPair) else None,
+        )
         for each in ends.radios or ():
             show_radio(each)
-        whole = ends.run(show)
+        whole = recording.whole = ends.run(show)
         faults = faults_of(*ends.radios or ())
         check_heard(reception := ends.listener.reception(), faults)
         length = max(sink.close(sent.length if whole else 0) for sink in ends.sinks)
-        repaired, damaged = (snr_between(sent, path) if whole else None for path in paths)
+        damaged, *repaired = (snr_between(sent, path) if whole else None for path in paths)
         if plot:
-            titles = [f"without correction: {decibels(damaged)}", f"repaired: {decibels(repaired)}"]
-            plot_waveforms(sent, dict(zip(titles, paths[::-1], strict=True)), plot)
+            names = ["without correction", *(link.methods if link.code else ["repaired"])]
+            titles = map("{}: {}".format, names, map(decibels, [damaged, *repaired]))
+            plot_waveforms(sent, dict(zip(titles, paths, strict=True)), plot)
         warnings = [sent.warning, *(sink.warning for sink in ends.sinks)]
         for path, pipe in zip(paths, wanted, strict=True):
             if pipe and is_pipe(pipe):
@@ -95,7 +112,9 @@ def loop_back(
                 warnings.append(_copy(path, SampleWriter(pipe, sent.format, raw_format)))
         written = outputs.commit(partial=not whole)
     length //= sent.format.channels
-    return LoopedBack(whole, reception, repaired, damaged, length, written, warnings, faults)
+    by_method = dict(zip(link.methods, repaired, strict=True))
+    written += recording.written
+    return LoopedBack(whole, reception, by_method, damaged, length, written, warnings, faults)
 
 
 def _copy(path: Path, writer: SampleWriter) -> str | None:
@@ -106,7 +125,10 @@ def _copy(path: Path, writer: SampleWriter) -> str | None:
 
 
 class _BothEnds:
-    """One flowgraph through the simulated radio, or one on each side of real ones."""
+    """One flowgraph through the simulated radio, or one on each side of real ones.
+
+    `paths` take what came without correction, and then what each method made of it.
+    """
 
     def __init__(
         self,
@@ -114,6 +136,8 @@ class _BothEnds:
         link: LinkSettings,
         radio: SimulationSettings | tuple[TransmitStream, ReceiveStream],
         paths: list[Path],
+        recording: Recording,
+        frequency: float | None,
     ) -> None:
         self._sent = sent
         self.radios: tuple[TransmitStream, ReceiveStream] | None = None
@@ -132,19 +156,28 @@ class _BothEnds:
         source = ChunkSource(sent.chunks(), np.float32)
         talker = link.make_transmitter(sent.format, tx_tuning, bool(self.radios))
         self._sending.connect(source, talker)
-        self.listener = make_receiver(rx_tuning, diagnostics=True)
+        # Each method has a whole receiver, and all hear the same samples.
+        listeners = [
+            link.make_receiver(rx_tuning, method, diagnostics=method == link.methods[0])
+            for method in link.methods
+        ]
+        self.listener = listeners[0]
+        recording.start(rx_tuning, frequency)
+        heard = recording.blocks[0] if recording.blocks else radio_out
         if self.radios:
             self.radios[0].connect(self._sending, talker)
-            self.radios[1].connect(self._receiving, self.listener)
+            self.radios[1].watch(self._receiving)
         else:
             self._sending.connect(talker, radio_in)
-            self._receiving.connect(radio_out, self.listener)
+        if recording.blocks:
+            self._receiving.connect(radio_out, heard)
         self._receiving.connect((self.listener, 2), blocks.null_sink(gr.sizeof_gr_complex))
-        receptions = [self.listener.reception(uncorrected) for uncorrected in (False, True)]
-        self.sinks = list(map(ReceivedFile, paths, receptions))
-        for port, sink in enumerate(self.sinks):
-            self._receiving.connect((self.listener, port), sink)
-        self._blocks = [source, talker, radio_in, radio_out, self.listener, *self.sinks]
+        self.sinks = [ReceivedFile(paths[0], self.listener.reception(uncorrected=True))]
+        self._receiving.connect((self.listener, 1), self.sinks[0])
+        for listener, path in zip(listeners, paths[1:], strict=True):
+            self.sinks.append(ReceivedFile(path, listener.reception()))
+            self._receiving.connect(heard, listener, self.sinks[-1])
+        self._blocks = [source, talker, radio_in, radio_out, heard, *listeners, *self.sinks]
 
     def run(self, show: ShowProgress) -> bool:
         """False if Ctrl-C cut it short."""

@@ -1,4 +1,5 @@
-from .._native import LinkTuning, ReceiverBlock
+from .._code import Code, optional_code
+from .._native import LinkTuning, ReceiverBlock, ReceiverOptions
 from ..radio.tuning import DEFAULT_SYMBOL_RATE
 from .reception import LiveReception, Reception
 
@@ -14,6 +15,8 @@ class receiver(ReceiverBlock):
     offset: how far the signal lies above the input's centre, in Hz.
     diagnostics: adds two outputs: the samples without correction, and the complex errors found.
     symbols: adds a last output: each frame's equalized symbols, for a constellation display.
+    code, method: the transmitter's code, if it has one of its own, and one of `decoder_methods()`
+        for it. The output of errors is then empty.
     """
 
     def __init__(
@@ -24,10 +27,14 @@ class receiver(ReceiverBlock):
         offset: float = 0.0,
         diagnostics: bool = False,
         symbols: bool = False,
+        code: Code | None = None,
+        method: str = "bayes",
     ) -> None:
         tuning = LinkTuning(symbol_rate, radio_rate, offset)
-        super().__init__(tuning, bool(diagnostics), bool(symbols))
+        super().__init__(
+            ReceiverOptions(tuning, bool(diagnostics), bool(symbols), optional_code(code), method)
+        )
 
     def reception(self, uncorrected: bool = False) -> Reception:
         """The counts of this run so far, which go on changing."""
-        return LiveReception(self, uncorrected)
+        return LiveReception(self._reception, uncorrected)

@@ -1,7 +1,8 @@
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .._native import ReceiverBlock
+from .._native import NativeReception
 from ..files.stream_format import StreamFormat
 
 
@@ -34,31 +35,40 @@ class Reception:
     """Of the latest frame."""
     heard_snr_db: float | None = None
     """Es/N0 over the latest frames that were heard, which an outage leaves as it was."""
+    passed_over: str | None = None
+    """What was received for another kind of receiver, or for another code."""
 
 
-_FIELDS = [each.name for each in fields(Reception)]
+FIELDS = [each.name for each in fields(Reception)]
+
+
+def _field(native: NativeReception, name: str) -> Any:
+    if name == "formats":
+        return [
+            (first, StreamFormat(each.sample_rate, each.channels, each.encoding))
+            for first, each in native.formats
+        ]
+    return getattr(native, name)
+
+
+def reception_from(native: NativeReception) -> Reception:
+    return Reception(*(_field(native, name) for name in FIELDS))
 
 
 class LiveReception(Reception):
     """Asks the receiver anew for each field. A copy of it stands still."""
 
-    def __init__(self, receiver: ReceiverBlock, uncorrected: bool) -> None:
-        self._receiver, self._uncorrected = receiver, uncorrected
+    def __init__(self, ask: Callable[[], NativeReception], uncorrected: bool = False) -> None:
+        self._ask, self._uncorrected = ask, uncorrected
 
     def __getattribute__(self, name: str) -> Any:
         if name == "__dict__":
-            return {each: getattr(self, each) for each in _FIELDS}
-        if name not in _FIELDS:
+            return {each: getattr(self, each) for each in FIELDS}
+        if name not in FIELDS:
             return super().__getattribute__(name)
-        now = self._receiver._reception()
-        if name == "formats":
-            return [
-                (first, StreamFormat(each.sample_rate, each.channels, each.encoding))
-                for first, each in now.formats
-            ]
         if name == "doubtful_frames" and self._uncorrected:
-            return now.doubtful_uncorrected_frames
-        return getattr(now, name)
+            name = "doubtful_uncorrected_frames"
+        return _field(self._ask(), name)
 
     def __reduce__(self) -> tuple[type, tuple]:
         return Reception, tuple(vars(self).values())

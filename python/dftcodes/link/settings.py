@@ -3,11 +3,21 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._modem import ADAPTIVE_MODES, FRAME_SYMBOLS, link_mode
-from .._native import DEFAULT_DESIGN_SNR, LinkMode, NativeFormat, frames_for, modem
+from .._code import Code
+from .._modem import ADAPTIVE_MODES, FRAME_SYMBOLS, PAYLOAD_SYMBOLS, link_mode
+from .._native import (
+    DEFAULT_DESIGN_SNR,
+    LinkMode,
+    LinkTuning,
+    NativeFormat,
+    TransmitterOptions,
+    frames_for,
+    modem,
+)
 from ..files.samples import SampleReader
 from ..files.stream_format import StreamFormat
 from ..radio.tuning import DEFAULT_SYMBOL_RATE, Tuning
+from .receiver import receiver
 from .transmitter import transmitter
 
 # Seconds. A radio can drop the start of a stream while it settles, and its last partial buffer.
@@ -41,13 +51,17 @@ class SourceSettings:
 
 @dataclass(frozen=True)
 class LinkSettings:
-    """A receiver needs only the symbol rate: it learns the rest from the air."""
+    """A receiver needs only the symbol rate, and any `code`: it learns the rest from the air."""
 
     given_symbol_rate: float | None = None
     mode: str = "analog"
     modulation: str = "16qam"
     bits: int = 8
     design_snr: float = DEFAULT_DESIGN_SNR
+    code: Code | None = None
+    """In place of the link's own."""
+    methods: tuple[str, ...] = ("bayes",)
+    """That decode it. Only a loopback uses more than the first."""
 
     def symbol_rate(self, recorded: float | None = None) -> float:
         """The one given, else the one that a recording says, else the default."""
@@ -55,13 +69,18 @@ class LinkSettings:
         return DEFAULT_SYMBOL_RATE if rate is None else rate
 
     def frames_for(self, stream: StreamFormat, samples: int) -> int:
-        return frames_for(NativeFormat(**vars(stream)), self._mode, self.symbol_rate(), samples)
+        native, tuning = NativeFormat(**vars(stream)), LinkTuning(self.symbol_rate(), None, 0)
+        return frames_for(TransmitterOptions(native, self._mode, tuning, 0, self.code), samples)
 
     def symbol_rate_for(self, stream: StreamFormat) -> float:
         """One that carries `stream` in real time."""
         if self.mode in ADAPTIVE_MODES:
             return self.symbol_rate()
-        capacity = modem.FrameMode(self._mode).capacity
+        capacity = (
+            2 * PAYLOAD_SYMBOLS * self.code.k / self.code.n
+            if self.code
+            else modem.FrameMode(self._mode).capacity
+        )
         return stream.sample_rate * stream.channels * FRAME_SYMBOLS / capacity
 
     def make_transmitter(self, stream: StreamFormat, tuning: Tuning, on_air: bool) -> transmitter:
@@ -77,6 +96,17 @@ class LinkSettings:
             radio_rate=tuning.radio_rate,
             offset=tuning.offset,
             padding=_RADIO_PADDING if on_air else 0.0,
+            code=self.code,
+        )
+
+    def make_receiver(self, tuning: Tuning, method: str, diagnostics: bool = False) -> receiver:
+        return receiver(
+            symbol_rate=tuning.symbol_rate,
+            radio_rate=tuning.radio_rate,
+            offset=tuning.offset,
+            diagnostics=diagnostics,
+            code=self.code,
+            method=method,
         )
 
     @property

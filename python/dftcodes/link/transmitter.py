@@ -1,6 +1,13 @@
 from .._arrays import whole_number
+from .._code import Code, optional_code
 from .._modem import link_mode
-from .._native import DEFAULT_DESIGN_SNR, LinkTuning, NativeFormat, TransmitterBlock
+from .._native import (
+    DEFAULT_DESIGN_SNR,
+    LinkTuning,
+    NativeFormat,
+    TransmitterBlock,
+    TransmitterOptions,
+)
 from ..files.stream_format import StreamFormat
 from ..radio.tuning import DEFAULT_SYMBOL_RATE
 
@@ -18,6 +25,7 @@ class transmitter(TransmitterBlock):
     padding: seconds of silence before and after, as a radio can drop both ends of a stream.
     length_tag: starts a packet of that many samples; "" ignores such tags. The tags "tx_sob" and
         "tx_eob" mark one too. A packet goes out at once, as a burst with those two tags.
+    code: takes the place of the link's own, in the analog mode. The receiver needs it too.
     """
 
     def __init__(
@@ -35,17 +43,19 @@ class transmitter(TransmitterBlock):
         padding: float = 0.0,
         length_tag: str = "packet_len",
         design_snr: float = DEFAULT_DESIGN_SNR,
+        code: Code | None = None,
     ) -> None:
         stream = StreamFormat(
             whole_number("sample_rate", sample_rate), whole_number("channels", channels), encoding
         )
-        super().__init__(
+        options = TransmitterOptions(
             NativeFormat(**vars(stream)),
             link_mode(mode, modulation, bits, design_snr),
             LinkTuning(symbol_rate, radio_rate, offset),
             padding,
-            length_tag,
+            optional_code(code),
         )
+        super().__init__(options, length_tag)
 
     def set_mode(
         self,

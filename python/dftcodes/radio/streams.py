@@ -65,12 +65,12 @@ def _times(count: int) -> str:
 
 
 class ReceiveStream(RadioStream):
-    def connect(self, graph: gr.top_block, receiver: gr.basic_block) -> None:
+    def watch(self, graph: gr.top_block) -> None:
+        """Counts its overflows in that flowgraph."""
         # Both of GNU Radio's sources repeat this tag after an overflow.
         self._tags = blocks.tag_debug(gr.sizeof_gr_complex, "", "rx_rate")
         self._tags.set_display(False)
         self._tags.set_save_all(True)
-        graph.connect(self.block, receiver)
         graph.connect(self.block, self._tags)
 
     def _samples_moved(self) -> int:

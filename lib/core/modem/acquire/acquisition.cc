@@ -42,7 +42,8 @@ acquisition::acquisition(int oversampling, double reach)
 
 void acquisition::make_templates()
 {
-    const std::vector<float> pulse = upsampled(layout().pulse, d_oversampling / pulse_oversampling);
+    const std::vector<float> pulse =
+        core::upsampled(layout().pulse, d_oversampling / pulse_oversampling);
     const int size = d_forward.size(), centre = int(pulse.size()) / 2;
     for (int t = 0; t < preamble_symbols * d_oversampling; ++t)
         for (int symbol = 0; symbol < preamble_symbols; ++symbol)

@@ -10,11 +10,11 @@ constexpr double least_mirrored_power = 1.1;
 
 } // namespace
 
-frame_finder::frame_finder(const link_tuning& tuning) : d_tuning(tuning)
+frame_finder::frame_finder(const link_tuning& tuning, header_judge judge) : d_tuning(tuning)
 {
-    d_sides.emplace_back(tuning);
+    d_sides.emplace_back(tuning, judge);
     if (tuning.rate() != pulse_oversampling * tuning.symbol_rate)
-        d_sides.emplace_back(tuning);
+        d_sides.emplace_back(tuning, judge);
     restart();
 }
 

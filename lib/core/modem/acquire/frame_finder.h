@@ -9,10 +9,10 @@ namespace gr::dftcodes::modem {
 
 //! A radio's samples in, frames out. A radio that swaps I and Q also puts the signal at the
 //! opposite offset, so until the first frame it listens at both.
-class frame_finder
+class DFTCODES_API frame_finder
 {
 public:
-    explicit frame_finder(const link_tuning& tuning);
+    frame_finder(const link_tuning& tuning, header_judge judge);
 
     void restart();
     void set_offset(double hertz);
@@ -28,8 +28,8 @@ public:
 
 private:
     struct side {
-        side(const link_tuning& tuning)
-            : samples(tuning), frames(samples.oversampling(), samples.reach())
+        side(const link_tuning& tuning, header_judge judge)
+            : samples(tuning), frames(samples.oversampling(), samples.reach(), judge)
         {
         }
 

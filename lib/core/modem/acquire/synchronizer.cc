@@ -22,10 +22,10 @@ constexpr double max_clock_error = 2e-3;
 
 } // namespace
 
-synchronizer::synchronizer(int oversampling, double reach)
+synchronizer::synchronizer(int oversampling, double reach, header_judge judge)
     : d_oversampling(oversampling),
       d_history((look_back_frames + 3) * frame_symbols * oversampling + max_push),
-      d_acquisition(oversampling, reach), d_demodulator(oversampling)
+      d_acquisition(oversampling, reach), d_demodulator(oversampling, judge)
 {
     d_candidates.reserve(4 * acquisition::max_candidates);
     d_backlog.reserve(look_back_frames + 1);
@@ -81,7 +81,7 @@ void synchronizer::search()
 bool synchronizer::look_back()
 {
     const double earliest = d_latest ? d_latest->start + least_distance : -frame_symbols / 4;
-    const int most = std::min<int>(look_back_frames, d_frame.header.counter);
+    const int most = int(std::min<uint32_t>(look_back_frames, d_frame.header.counter));
     if (most == 0 || d_frame.place.after(-1).start <= earliest)
         return false;
     d_backlog.push_back({d_frame.place, d_frame.header});

@@ -30,7 +30,7 @@ public:
     static constexpr int max_push = 1024;
 
     //! `reach` is the furthest carrier, in cycles a symbol.
-    synchronizer(int oversampling, double reach);
+    synchronizer(int oversampling, double reach, header_judge judge);
 
     void restart();
     void push(const sample* in, int count) { d_history.append(in, count); }
@@ -41,8 +41,8 @@ public:
     state current_state() const { return d_state; }
     //! The latest event's frame.
     const demodulated_frame& frame() const { return d_frame; }
-    //! Returns whether that frame's decoded payload has improved its symbols.
-    bool refine(const decoded_payload& decoded) { return d_demodulator.refine(decoded, d_frame); }
+    //! Shows that frame to `model`, which may improve it.
+    void explain(payload_model& model) { d_demodulator.explain(d_frame, model); }
     //! How much of the stream the latest event took to happen, in symbols.
     double now() const { return d_now; }
     //! The latest header that only a newer release can read.

@@ -22,7 +22,7 @@ constexpr int tuner_phases = 512;
 constexpr float largest_part = 1e30f;
 
 //! The edges are in cycles an input sample.
-polyphase_filter low_pass(double passed, double stopped, int phases)
+core::polyphase_filter low_pass(double passed, double stopped, int phases)
 {
     return {gr::filter::firdes::low_pass_2(phases, phases, (passed + stopped) / 2, stopped - passed,
                                            stopband_db, gr::fft::window::WIN_KAISER, stopband_beta),
@@ -47,7 +47,7 @@ tuner::tuner(const link_tuning& tuning)
     const double passband = ratio < 1 ? whole_passband : usual_passband;
     const double narrower = std::min(1.0, 1 / rest);
     d_stages.emplace_back(
-        ratio == 1 ? polyphase_filter()
+        ratio == 1 ? core::polyphase_filter()
                    : low_pass(passband * narrower, (1 - passband) * narrower, tuner_phases),
         rest, tuner_room);
     // Unfiltered samples wrap around, and lose nothing at any carrier.
@@ -60,7 +60,7 @@ tuner::tuner(const link_tuning& tuning)
 void tuner::restart()
 {
     d_oscillator.restart();
-    for (resampler& stage : d_stages)
+    for (core::resampler& stage : d_stages)
         stage.restart();
 }
 
@@ -80,7 +80,7 @@ int tuner::push(const sample* in, int count)
 
 int tuner::pull(sample* out, int most)
 {
-    resampler &first = d_stages.front(), &last = d_stages.back();
+    core::resampler &first = d_stages.front(), &last = d_stages.back();
     int given = last.pull(out, most);
     while (given < most && !first.is_empty()) {
         sample between[256];

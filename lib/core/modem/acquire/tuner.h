@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/modem/frame/frame.h"
 #include "core/numeric/oscillator.h"
 #include "core/numeric/polyphase.h"
 
@@ -30,8 +31,8 @@ public:
 private:
     double d_rate;
     int d_oversampling;
-    oscillator d_oscillator;
-    std::vector<resampler> d_stages;
+    core::oscillator d_oscillator;
+    std::vector<core::resampler> d_stages;
     double d_reach = 0;
     int d_lag = 0;
 };

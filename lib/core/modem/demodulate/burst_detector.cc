@@ -35,7 +35,8 @@ burst_detector::burst_detector(const matched_filter& filter)
     // Scaled for white bursts: the matched filter passes 1 / oversampling of their power.
     const int oversampling = filter.oversampling();
     const std::vector<float> taps = high_pass(oversampling);
-    const std::vector<float> pulse = upsampled(layout().pulse, oversampling / pulse_oversampling);
+    const std::vector<float> pulse =
+        core::upsampled(layout().pulse, oversampling / pulse_oversampling);
     const float passed = std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.f);
     for (int lag = -pulse_reach * oversampling; lag < pulse_reach * oversampling; ++lag)
         d_weights.push_back(power(pulse[pulse.size() / 2 + lag] / oversampling) / passed);
@@ -60,15 +61,18 @@ void burst_detector::measure_beside(const matched_filter& filter, per_symbol<flo
         out[symbol] = d_outside[symbol].real() + d_outside[symbol].imag();
 }
 
-bool burst_detector::measure(const matched_filter& filter, const channel_estimate& channel,
-                             per_symbol<float>& out)
+bool burst_detector::pays(const channel_estimate& channel)
 {
     const auto& pilots = channel.pilots();
     const auto hit =
         std::count_if(pilots.begin(), pilots.end(), [](auto& each) { return each.trust < 0.5f; });
-    if (hit < least_hit_share * pilots.size())
-        return false;
+    return hit >= least_hit_share * pilots.size();
+}
 
+void burst_detector::measure(const matched_filter& filter, const channel_estimate& channel,
+                             per_symbol<float>& out)
+{
+    const auto& pilots = channel.pilots();
     measure_beside(filter, out);
     float values[known_symbols];
     for (size_t i = 0; i < pilots.size(); ++i)
@@ -85,7 +89,6 @@ bool burst_detector::measure(const matched_filter& filter, const channel_estimat
     const float share = telling ? core::quantile(values, telling, 0.5) / float(M_LN2) : 1;
     for (float& variance : out)
         variance *= share;
-    return true;
 }
 
 } // namespace gr::dftcodes::modem

@@ -12,15 +12,16 @@ class burst_detector
 public:
     explicit burst_detector(const matched_filter& filter);
 
-    //! Gives variances in the units of the symbols that `filter` has just read. Returns false if
-    //! the pilots show too few bursts for that to pay.
-    bool measure(const matched_filter& filter, const channel_estimate& channel,
+    //! Whether the pilots show so many bursts that a decoder needs help with them.
+    static bool pays(const channel_estimate& channel);
+    //! Gives variances in the units of the symbols that `filter` has just read.
+    void measure(const matched_filter& filter, const channel_estimate& channel,
                  per_symbol<float>& out);
 
 private:
     void measure_beside(const matched_filter& filter, per_symbol<float>& out);
 
-    polyphase_filter d_beside;
+    core::polyphase_filter d_beside;
     std::vector<float> d_weights; //!< of a sample's noise in a symbol
     std::vector<sample> d_outside;
     std::vector<float> d_powers;

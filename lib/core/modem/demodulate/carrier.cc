@@ -33,8 +33,8 @@ double residual_carrier(const sample* received)
     sample votes[training_symbols], turns[training_symbols];
     take_votes(slots, [](int i) { return layout().training[i]; }, received, votes);
     for (int i = 0; i < training_symbols; ++i) {
-        votes[i] *= phasor(slots[i] * carrier_step * carrier_steps);
-        turns[i] = phasor(-slots[i] * carrier_step);
+        votes[i] *= core::phasor(slots[i] * carrier_step * carrier_steps);
+        turns[i] = core::phasor(-slots[i] * carrier_step);
     }
     float matches[2 * carrier_steps + 1];
     for (float& match : matches) {
@@ -61,7 +61,8 @@ double carrier_alias(const sample* sent, const sample* received)
     for (int alias : {0, -1, 1, -2, 2}) {
         double match = 0;
         for (int distance = 1; distance < int(std::size(by_distance)); ++distance)
-            match += (by_distance[distance] * phasor(-alias * scattered_rate * distance)).real();
+            match +=
+                (by_distance[distance] * core::phasor(-alias * scattered_rate * distance)).real();
         if (match > best_match) {
             best_match = match;
             best = alias * scattered_rate;

@@ -16,9 +16,7 @@ constexpr float unseen_burst = 12;
 
 decision_feedback::decision_feedback() : d_tones(frame_symbols) { d_seen.reserve(frame_symbols); }
 
-// A decoded symbol leans towards its own noise, and would hide half of every miss. So that share is
-// taken out again: with `variance` left by the others, it is variance / (variance + own).
-void decision_feedback::take(const decoded_payload& decoded, const demodulated_frame& frame,
+void decision_feedback::take(const symbol_beliefs& beliefs, const demodulated_frame& frame,
                              const sample* known, const channel_estimate& channel)
 {
     d_noise = frame.noise;
@@ -29,31 +27,11 @@ void decision_feedback::take(const decoded_payload& decoded, const demodulated_f
         d_weights[pilot.slot] = pilot.trust;
     }
     const std::vector<int>& slots = layout().payload_slots;
-    float own[payload_symbols];
-    for (int i = 0; i < payload_symbols; ++i)
-        own[i] = decoded.is_hit[i] || std::isnan(frame.symbols[slots[i]].real())
-                     ? HUGE_VALF
-                     : frame.variances[slots[i]];
-    // The shares add up to the message's length.
-    constexpr int stride = 5;
-    float variance = frame.noise;
-    for (int round = 0; round < 6; ++round) {
-        float shares = 1e-3f;
-        for (int i = 0; i < payload_symbols; i += stride)
-            shares += stride * variance / (variance + own[i]);
-        const float excess = max_words * message_length / shares;
-        variance = std::min(variance * excess * excess, 1.f);
-    }
     for (int i = 0; i < payload_symbols; ++i) {
-        if (own[i] == HUGE_VALF)
-            continue;
-        const sample& symbol = frame.symbols[slots[i]];
-        const float both = variance + own[i], raised = both / own[i];
-        // By rails: GCC passes complex temporaries through memory here, at thrice the time.
-        const float re = raised * (symbol.real() - decoded.sent[i].real());
-        const float im = raised * (symbol.imag() - decoded.sent[i].imag());
-        d_sent[slots[i]] = {symbol.real() - re, symbol.imag() - im};
-        d_weights[slots[i]] = re * re + im * im < unseen_burst * both ? own[i] / both : 0;
+        const float own = frame.payload.variances[i], both = own + beliefs.variances[i];
+        const float miss = power(frame.payload.symbols[i] - beliefs.means[i]);
+        d_sent[slots[i]] = beliefs.means[i];
+        d_weights[slots[i]] = miss < unseen_burst * both ? own / both : 0;
     }
 }
 

@@ -1,18 +1,12 @@
 #pragma once
 
 #include "channel_estimate.h"
-#include "demodulated_frame.h"
+#include "payload_model.h"
 #include "tones.h"
 
 namespace gr::dftcodes::modem {
 
-//! What a decoder made of a frame's payload, in the order of its symbols.
-struct decoded_payload {
-    std::array<sample, payload_symbols> sent;
-    std::array<bool, payload_symbols> is_hit; //!< by a burst
-};
-
-//! Learns more of the channel from a frame's decoded words, which make every symbol a pilot.
+//! Learns more of the channel from what a code says of the symbols, which makes each a pilot.
 class decision_feedback
 {
 public:
@@ -20,7 +14,7 @@ public:
 
     void start() { d_has_tracked = false; }
     //! `known` holds the symbols that `channel` was fitted to.
-    void take(const decoded_payload& decoded, const demodulated_frame& frame, const sample* known,
+    void take(const symbol_beliefs& beliefs, const demodulated_frame& frame, const sample* known,
               const channel_estimate& channel);
 
     //! A tone that was too weak to see under the signal, in cycles a symbol.

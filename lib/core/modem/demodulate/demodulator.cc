@@ -9,6 +9,8 @@ namespace {
 // Timing and equalizer are fitted in turns with the gain, and each turn gains about 20 dB.
 constexpr int max_turns = 5;
 constexpr float least_progress = 0.8f;
+// Of a payload model over one frame: with the pilots, without a weak tone, and with a finer gain.
+constexpr int max_passes = 3;
 // Those that stand out of the signal, and as many that only show once it is decoded.
 constexpr size_t max_tones = tone_canceller::max_tones + 2;
 // The Es/N0 that most pilots must show for a frame to be there. Noise alone shows a tenth of it.
@@ -26,10 +28,18 @@ constexpr float clean_miss = 1e-4f;
 // Of a symbol's error. Beyond this it says nothing.
 constexpr float max_variance = 1e3f;
 
+//! Of one of two Gaussian terms with these variances, given the power of their sum.
+float expected_power(float variance, float other_variance, float sum_power)
+{
+    const float share = variance / (variance + other_variance);
+    return share * (other_variance + share * sum_power);
+}
+
 } // namespace
 
-demodulator::demodulator(int oversampling)
-    : d_filter(oversampling), d_burst_detector(d_filter), d_tones(2 * max_tones)
+demodulator::demodulator(int oversampling, header_judge judge)
+    : d_filter(oversampling), d_burst_detector(d_filter), d_header_reader(judge),
+      d_tones(2 * max_tones)
 {
 }
 
@@ -125,7 +135,8 @@ header::verdict demodulator::read_header(const frame_place& place, const header*
     const auto is_damaged = [&] { return verdict == header::verdict::damaged; };
     // With so few pilots, dense bursts can pass for a restless gain. The band beside tells which.
     if ((is_damaged() ? expected || training_is_there() : !gives_pilots) &&
-        d_burst_detector.measure(d_filter, d_channel, d_bursts)) {
+        burst_detector::pays(d_channel)) {
+        d_burst_detector.measure(d_filter, d_channel, d_bursts);
         d_channel.distrust(d_bursts, d_received);
         gives_pilots = soften_header(soft);
         if (is_damaged())
@@ -238,16 +249,21 @@ void demodulator::fit_channel(frame_place& place, demodulated_frame& out)
     d_channel.interpolate(d_gain);
 }
 
-void demodulator::measure_bursts()
+void demodulator::measure_bursts(bool however_few)
 {
-    per_symbol<float> bursts;
-    if (!d_burst_detector.measure(d_filter, d_channel, bursts))
+    if (!however_few && !burst_detector::pays(d_channel))
         return d_bursts.fill(0);
+    per_symbol<float> bursts;
+    d_burst_detector.measure(d_filter, d_channel, bursts);
     d_bursts = bursts;
     for (int lag = -matched_filter::trail, signal = 0; lag <= matched_filter::lead; ++lag)
         if (const float share = lag ? d_equalizer.weight_power(signal++) : 0)
             for (int i = std::max(0, lag); i < frame_symbols + std::min(0, lag); ++i)
                 d_bursts[i] += share * bursts[i - lag];
+    // The symbol itself tells how strong a burst turned out.
+    for (int i = 0; i < frame_symbols; ++i)
+        d_bursts[i] = expected_power(d_bursts[i], power(d_gain.values[i]) + d_channel.noise(),
+                                     power(d_equalized[i]));
 }
 
 void demodulator::write_symbols(demodulated_frame& out)
@@ -258,17 +274,20 @@ void demodulator::write_symbols(demodulated_frame& out)
     const float signal = d_channel.signal(), noise = d_channel.noise() * count / (count - d_taps);
     const float misfit = float(d_taps) / count;
     out.noise = noise / signal;
+    per_symbol<float> variances, fades;
     for (int i = 0; i < frame_symbols; ++i) {
         const float per_gain = 1 / (power(d_gain.values[i]) + 1e-30f);
-        // An error in the gain costs a symbol in proportion to its power.
-        const float size = std::min(max_symbol_power, (1 + power(d_equalized[i]) * per_gain) / 2);
-        out.variances[i] =
-            (noise * (1 + misfit + size * d_gain.variances[i]) + d_bursts[i]) * per_gain;
-        out.fades[i] = signal * per_gain;
+        // An error in the gain costs a symbol in proportion to its power. Halfway to the mean, that
+        // is nearest to the errors measured under phase noise.
+        const float own_power =
+            expected_power(1, (noise + d_bursts[i]) * per_gain, power(d_equalized[i]) * per_gain);
+        const float size = std::min(max_symbol_power, (1 + own_power) / 2);
+        variances[i] = (noise * (1 + misfit + size * d_gain.variances[i]) + d_bursts[i]) * per_gain;
+        fades[i] = signal * per_gain;
         out.symbols[i] = d_equalized[i] * std::conj(d_gain.values[i]) * per_gain;
     }
     for (int i = 0; i < frame_symbols; ++i)
-        if (!(out.fades[i] * out.noise < max_variance))
+        if (!(fades[i] * out.noise < max_variance))
             out.symbols[i] = NAN;
 
     // Where most pilots are wrong, as in a dropout, the symbols between them are too.
@@ -285,6 +304,13 @@ void demodulator::write_symbols(demodulated_frame& out)
         if (wrong > neighbours)
             std::fill(&out.symbols[nearest(i - 1).slot], &out.symbols[nearest(i + 1).slot], NAN);
         out.is_clean &= pilots[i].miss < clean_miss * power(pilots[i].gain);
+    }
+
+    const int* slots = layout().payload_slots.data();
+    for (int i = 0; i < payload_symbols; ++i) {
+        out.payload.symbols[i] = out.symbols[slots[i]];
+        out.payload.variances[i] = variances[slots[i]];
+        out.payload.fades[i] = fades[slots[i]];
     }
 }
 
@@ -307,15 +333,16 @@ header::verdict demodulator::demodulate(const history& samples, frame_place plac
     d_taps = 0;
     fit_channel(place, out);
     out.place.frequency += d_channel.rotation();
-    measure_bursts();
+    measure_bursts(false);
     d_feedback.start();
     write_symbols(out);
     return header::verdict::good;
 }
 
-bool demodulator::refine(const decoded_payload& decoded, demodulated_frame& frame)
+//! Returns whether the beliefs have changed the symbols enough to look at them again.
+bool demodulator::refine(demodulated_frame& frame)
 {
-    d_feedback.take(decoded, frame, d_sent.data(), d_channel);
+    d_feedback.take(d_beliefs, frame, d_sent.data(), d_channel);
     if (const auto tone = d_feedback.find_tone(d_equalized, d_gain);
         tone && d_tone_count < max_tones) {
         add_tone(*tone);
@@ -329,6 +356,19 @@ bool demodulator::refine(const decoded_payload& decoded, demodulated_frame& fram
     }
     write_symbols(frame);
     return true;
+}
+
+void demodulator::explain(demodulated_frame& frame, payload_model& model)
+{
+    if (!model.finds_bursts()) {
+        measure_bursts(true);
+        write_symbols(frame);
+    }
+    int passes = 0;
+    do
+        model.observe(frame);
+    while (++passes < max_passes && !frame.is_clean && model.predict(frame, d_beliefs) &&
+           refine(frame));
 }
 
 } // namespace gr::dftcodes::modem

@@ -16,7 +16,7 @@ public:
     //! How well the carrier of a place is known.
     enum class carrier { tracked, acquired };
 
-    explicit demodulator(int oversampling);
+    demodulator(int oversampling, header_judge judge);
 
     void restart() { d_header_reader.forget(); }
     //! The time up to which `demodulate` reads the stream.
@@ -26,9 +26,8 @@ public:
     //! null.
     header::verdict demodulate(const history& samples, frame_place place, carrier known,
                                const header* expected, demodulated_frame& out);
-    //! Takes the latest frame's decoded payload as more pilots. Returns whether that has changed
-    //! its symbols enough to decode them again.
-    bool refine(const decoded_payload& decoded, demodulated_frame& frame);
+    //! Shows the latest frame to `model`, and improves it by what that says, in turns.
+    void explain(demodulated_frame& frame, payload_model& model);
 
 private:
     header::verdict read_header(const frame_place& place, const header* expected,
@@ -43,8 +42,9 @@ private:
     void list_tones();
     void offer_signals();
     void fit_channel(frame_place& place, demodulated_frame& out);
-    void measure_bursts();
+    void measure_bursts(bool however_few);
     void write_symbols(demodulated_frame& out);
+    bool refine(demodulated_frame& frame);
 
     matched_filter d_filter;
     burst_detector d_burst_detector;
@@ -52,7 +52,8 @@ private:
     equalizer d_equalizer;
     header_reader d_header_reader;
     decision_feedback d_feedback;
-    oscillator d_oscillator;
+    symbol_beliefs d_beliefs;
+    core::oscillator d_oscillator;
 
     const sample* d_received = nullptr;
     const std::vector<int>* d_pilot_slots = nullptr;

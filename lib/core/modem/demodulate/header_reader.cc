@@ -19,54 +19,40 @@ constexpr float sure_agreement = 0.8f;
 // and for each octave of gain away from the expected, up to a limit.
 constexpr float last_frame_cost = 4, octave_cost = 0.4f, max_octaves = 16;
 
-//! A header's open bits in one number, from the lowest up: gain, shape, end flag, count.
-struct open_fields {
-    int gain_bits, shape_bits, end_bits, count_bits, steps_per_octave;
-
-    static open_fields of(const frame_mode& mode)
-    {
-        using summary = source::frame_summary;
-        return mode.is_adaptive() ? open_fields{summary::gain_bits, summary::shape_bits, 1, 16,
-                                                summary::steps_per_octave}
-                                  : open_fields{12, 0, 0, 11, 16};
-    }
-
-    void flip(uint32_t bits, header& known) const
-    {
-        const auto take = [&](int width) {
-            return int(std::exchange(bits, bits >> width) % (1 << width));
-        };
-        known.gain ^= take(gain_bits);
-        known.shape ^= take(shape_bits);
-        known.ends ^= take(end_bits);
-        known.count ^= take(count_bits);
-    }
-};
-
 } // namespace
 
-header_reader::header_reader()
+void header_reader::open_code::flip(uint64_t flipped, header& known) const
 {
-    for (const int kind : {frame_mode::analog, frame_mode::adaptive}) {
-        const header blank{{}, {kind}};
-        const open_fields fields = open_fields::of(blank.mode);
-        const int usual_bits = fields.gain_bits + fields.shape_bits;
-        open_code& code = d_open_codes[blank.mode.is_adaptive()] = {
-            usual_bits, usual_bits + fields.end_bits + fields.count_bits};
+    for (const header_field& each : fields)
+        known.*each.value ^= std::exchange(flipped, flipped >> each.width) % (1 << each.width);
+}
+
+header_reader::header_reader(header_judge judge) : d_judge(judge)
+{
+    for (int kind = 0; kind < frame_kinds; ++kind) {
+        const header blank = header{frame_kind(kind)}.after(0);
+        open_code& code = d_open_codes[kind];
+        for (const header_field& each : layout_of(blank.kind).fields) {
+            if (each.role != header_field::varying && each.role != header_field::closing)
+                continue;
+            code.fields.push_back(each);
+            code.bits += each.width;
+            code.usual_bits += each.role == header_field::varying ? each.width : 0;
+        }
         const std::bitset<rails> unchanged = negative_rails(blank);
         std::bitset<rails> open;
         for (int bit = 0; bit < code.bits; ++bit) {
             header changed = blank;
-            fields.flip(1u << bit, changed);
-            code.changes[bit] = {unchanged ^ negative_rails(changed), 1u << bit};
+            code.flip(uint64_t(1) << bit, changed);
+            code.changes.at(bit) = {unchanged ^ negative_rails(changed), uint64_t(1) << bit};
             open |= code.changes[bit].flips;
-            d_changing |= bit < usual_bits ? open : 0;
+            d_changing |= bit < code.usual_bits ? open : 0;
         }
         for (int rail = 0; rail < rails; ++rail)
             if (open[rail])
                 code.open_rails.push_back(rail);
         for (int bit = 0; bit < quick_counter_bits; ++bit)
-            d_changing |= unchanged ^ negative_rails({{}, {kind}, 1u << bit});
+            d_changing |= unchanged ^ negative_rails(blank.after(1 << bit));
     }
 }
 
@@ -80,9 +66,15 @@ std::bitset<header_reader::rails> header_reader::negative_rails(const header& kn
     return negative;
 }
 
+header::verdict header_reader::unpack(const sample* soft, header& out)
+{
+    const header::verdict verdict = out.unpack(d_code.decode(soft));
+    return verdict == header::verdict::good ? d_judge(out) : verdict;
+}
+
 header::verdict header_reader::read(const sample* soft, header& out)
 {
-    const header::verdict alone = out.unpack(d_code.decode(soft));
+    const header::verdict alone = unpack(soft, out);
     if (alone != header::verdict::damaged ||
         std::count(d_steady.begin(), d_steady.end(), 0.f) == rails)
         return alone;
@@ -90,7 +82,7 @@ header::verdict header_reader::read(const sample* soft, header& out)
     for (int rail = 0; rail < rails; ++rail)
         reinterpret_cast<float*>(summed)[rail] =
             reinterpret_cast<const float*>(soft)[rail] + d_steady[rail];
-    return out.unpack(d_code.decode(summed));
+    return unpack(summed, out);
 }
 
 void header_reader::remember(const sample* soft)
@@ -104,7 +96,7 @@ void header_reader::remember(const sample* soft)
 //! Tries the first `bits` of the open fields. The open rails must be in order, the surest first.
 void header_reader::search(const open_code& code, int bits, const float* values,
                            const std::bitset<rails>& against, const header& expected,
-                           candidate& best)
+                           candidate& best) const
 {
     // Gaussian elimination gives each of the surest independent rails a change of its own.
     auto basis = code.changes;
@@ -125,26 +117,22 @@ void header_reader::search(const open_code& code, int bits, const float* values,
         ++next;
     }
 
-    const open_fields fields = open_fields::of(expected.mode);
-    const int full_count = expected.full_count();
-    header changed = expected;
+    const float steps_per_octave = layout_of(expected.kind).gain.steps_per_octave;
     const auto consider = [&](const change& tried) {
-        fields.flip(tried.fields, changed);
-        const bool is_possible =
-            changed.is_last() ? changed.count <= full_count : changed.count == expected.count;
-        const float octaves =
-            float(std::abs(changed.gain - expected.gain)) / fields.steps_per_octave;
-        const float prior =
-            changed.is_last() * last_frame_cost + std::min(max_octaves, octaves) * octave_cost;
-        fields.flip(tried.fields, changed);
-        if (!is_possible)
+        header changed = expected;
+        code.flip(tried.fields, changed);
+        const bool is_last = tried.fields >> code.usual_bits;
+        if (is_last && !changed.is_last())
             return;
+        const float octaves = std::abs(float(changed.gain) - expected.gain) / steps_per_octave;
+        const float prior =
+            is_last * last_frame_cost + std::min(max_octaves, octaves) * octave_cost;
         const std::bitset<rails> wrong = against ^ tried.flips;
         float size = 0;
         for (auto rail = code.open_rails.begin();
              rail != code.open_rails.end() && size + prior < best.cost; ++rail)
             size += wrong[*rail] * std::abs(values[*rail]);
-        if (size + prior < best.cost)
+        if (size + prior < best.cost && d_judge(changed) == header::verdict::good)
             best = {tried, size + prior, size};
     };
     consider({});
@@ -159,7 +147,7 @@ void header_reader::search(const open_code& code, int bits, const float* values,
 bool header_reader::complete(const sample* soft, header& expected)
 {
     const auto* values = reinterpret_cast<const float*>(soft);
-    open_code& code = d_open_codes[expected.mode.is_adaptive()];
+    open_code& code = d_open_codes[int(expected.kind)];
     std::bitset<rails> against = negative_rails(expected);
     float total = 0;
     for (int rail : code.open_rails) {
@@ -176,7 +164,7 @@ bool header_reader::complete(const sample* soft, header& expected)
         search(code, code.bits, values, against, expected, best);
     if (!agrees(least_agreement))
         return false;
-    open_fields::of(expected.mode).flip(best.made.fields, expected);
+    code.flip(best.made.fields, expected);
     return true;
 }
 

@@ -17,7 +17,7 @@ namespace gr::dftcodes::modem {
 class header_reader
 {
 public:
-    header_reader();
+    explicit header_reader(header_judge judge);
 
     void forget() { d_steady.fill(0); }
 
@@ -31,12 +31,12 @@ public:
     void encode(const header& known, sample* symbols) { d_code.encode(known.pack(), symbols); }
 
 private:
-    static constexpr int rails = 2 * header_symbols, max_open_bits = 30;
+    static constexpr int rails = 2 * header_symbols, max_open_bits = 35;
 
     //! What a change to the open fields does to the rails.
     struct change {
         std::bitset<rails> flips;
-        uint32_t fields = 0;
+        uint64_t fields = 0;
 
         change operator^(const change& other) const
         {
@@ -50,21 +50,26 @@ private:
         float against = 0; //!< the size of the open rails that disagree with it
     };
 
-    //! The code that one version's open bits make.
+    //! The code that one layout's open bits make. They are numbered from the first field's lowest.
     struct open_code {
-        int usual_bits; //!< the first so many change in frames that are not their stream's last
-        int bits;
+        std::vector<header_field> fields;
+        int usual_bits = 0; //!< the first so many change in frames that are not their stream's last
+        int bits = 0;
         std::array<change, max_open_bits> changes{};
         std::vector<int> open_rails{};
+
+        void flip(uint64_t flipped, header& known) const;
     };
 
     std::bitset<rails> negative_rails(const header& known);
-    static void search(const open_code& code, int bits, const float* values,
-                       const std::bitset<rails>& against, const header& expected, candidate& best);
+    header::verdict unpack(const sample* soft, header& out);
+    void search(const open_code& code, int bits, const float* values,
+                const std::bitset<rails>& against, const header& expected, candidate& best) const;
 
+    header_judge d_judge;
     header_code d_code;
-    std::array<open_code, 2> d_open_codes; //!< of plain frames, and of adaptive ones
-    std::bitset<rails> d_changing;         //!< from one frame to the next
+    std::array<open_code, frame_kinds> d_open_codes;
+    std::bitset<rails> d_changing; //!< from one frame to the next
     std::array<float, rails> d_steady{};
 };
 

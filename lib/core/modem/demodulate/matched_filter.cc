@@ -26,7 +26,7 @@ const std::vector<float>& receive_pulse()
                 if (const size_t at = i + extra + lag; at < taps.size())
                     taps[at] += float(pulse[i] * (lag ? -overlap : 1));
         }
-        return upsampled(taps, phases_per_symbol / step);
+        return core::upsampled(taps, phases_per_symbol / step);
     }();
     return made;
 }
@@ -90,12 +90,12 @@ void matched_filter::read_tone(int index, const std::vector<int>& slots, sample*
 {
     const double frequency = tones()[index].frequency - d_place.frequency / d_oversampling;
     for (int i = 0; i <= 2 * d_filter.reach(); ++i)
-        d_scratch[i] = phasor((i - d_filter.reach()) * frequency);
+        d_scratch[i] = core::phasor((i - d_filter.reach()) * frequency);
     sample passed;
     d_filter.read(d_scratch.data(), 1, [&](int) { return d_filter.reach(); }, &passed);
     passed *= tones()[index].amplitude;
     for (size_t i = 0; i < slots.size(); ++i)
-        out[i] = passed * phasor(frequency * position_of(slots[i]));
+        out[i] = passed * core::phasor(frequency * position_of(slots[i]));
 }
 
 void matched_filter::restore_tone(int index)

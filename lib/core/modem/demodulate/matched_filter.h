@@ -57,8 +57,8 @@ public:
 
 private:
     int d_oversampling;
-    polyphase_filter d_filter, d_slope;
-    oscillator d_oscillator;
+    core::polyphase_filter d_filter, d_slope;
+    core::oscillator d_oscillator;
     std::vector<sample> d_segment, d_mixed, d_scratch;
     tone_canceller d_tones;
     int64_t d_first = 0;

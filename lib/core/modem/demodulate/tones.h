@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/modem/frame/frame.h"
 #include "core/numeric/fft.h"
 #include "core/numeric/oscillator.h"
 
@@ -35,7 +36,7 @@ private:
     void add_latest(sample amplitude, sample* samples, int count) const;
 
     core::fft<float> d_fft;
-    oscillator d_oscillator;
+    core::oscillator d_oscillator;
     std::vector<sample> d_tone;
     std::vector<float> d_powers, d_floors;
     std::vector<tone> d_found;

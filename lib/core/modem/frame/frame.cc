@@ -5,31 +5,16 @@
 #include <algorithm>
 #include <iterator>
 #include <numeric>
-#include <string>
 
 namespace gr::dftcodes::modem {
 namespace {
 
-// SHAKE-128 of "dftcodes training", "dftcodes header" and "dftcodes message".
+// SHAKE-128 of "dftcodes training" and "dftcodes header".
 constexpr char training_digest[] = "51a7833413e85ef390b8cb565aca77e1f5c5469c232bf6ec";
 constexpr char header_digest[] =
     "48830be8e3b50c6503021d1668cdf474f014af00533764a118c970fe0fa4dea1f5204134c508e44b";
-constexpr char message_digest[] =
-    "924416c477d570088680d20d0e5cc7c702f7fc95fff4fd4fcad0cb889538d07c"
-    "ca584f6f2bf16382d4c51a849f57306630abcb653ec701770c325026a8d56f5b"
-    "ee43aee6e3778c37eb2c140c47534779dc18a7be7d34d74f7a4f0f11a1fc0e9c"
-    "0d7ca96cb7c1848e967c43849e4e146372f8dc05721aa044611fac4d9fd559ac";
 
 constexpr int pulse_taps = 65;
-
-std::vector<float> signs_of(const std::string& digest)
-{
-    std::vector<float> signs;
-    for (char digit : digest)
-        for (int bit = 3; bit >= 0; --bit)
-            signs.push_back(std::stoi(std::string(1, digit), nullptr, 16) >> bit & 1 ? -1 : 1);
-    return signs;
-}
 
 int last_of_share(int share, int shares, int total) { return (share + 1) * total / shares - 1; }
 
@@ -60,7 +45,6 @@ frame_layout make_layout()
     for (int i = 0; i < training_symbols; ++i)
         made.training.push_back(sample(signs[2 * i], signs[2 * i + 1]) * float(M_SQRT1_2));
     made.header_signs = signs_of(header_digest);
-    made.message_signs = signs_of(message_digest);
 
     auto& pulse = made.pulse;
     pulse = gr::filter::firdes::root_raised_cosine(1, pulse_oversampling, 1, rolloff, pulse_taps);
@@ -71,6 +55,15 @@ frame_layout make_layout()
 }
 
 } // namespace
+
+std::vector<float> signs_of(const std::string& digest)
+{
+    std::vector<float> signs;
+    for (char digit : digest)
+        for (int bit = 3; bit >= 0; --bit)
+            signs.push_back(std::stoi(std::string(1, digit), nullptr, 16) >> bit & 1 ? -1 : 1);
+    return signs;
+}
 
 const frame_layout& layout()
 {

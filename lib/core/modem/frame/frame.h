@@ -1,15 +1,18 @@
 // Where each symbol stands in a frame. Stored recordings depend on every constant here.
 #pragma once
 
+#include "core/numeric/scalar.h"
+
 #include <gnuradio/dftcodes/api.h>
 
 #include <array>
 #include <complex>
+#include <string>
 #include <vector>
 
 namespace gr::dftcodes::modem {
 
-using sample = std::complex<float>;
+using core::sample;
 
 //! libstdc++'s std::norm may go through a square root.
 inline float power(sample x) { return x.real() * x.real() + x.imag() * x.imag(); }
@@ -27,8 +30,13 @@ inline constexpr int training_symbols = preamble_symbols + pilot_symbols;
 inline constexpr int known_symbols = training_symbols + header_symbols;
 inline constexpr int frame_symbols = known_symbols + payload_symbols;
 
+//! Over the variance that the demodulator states for a symbol, which it knows to about 7%.
+inline constexpr double variance_margin = 1.12;
+
 template <class T>
 using per_symbol = std::array<T, frame_symbols>;
+template <class T>
+using per_payload = std::array<T, payload_symbols>;
 
 struct frame_layout {
     std::vector<int> training_slots; //!< the preamble, then the pilots
@@ -37,11 +45,13 @@ struct frame_layout {
     std::vector<int> payload_slots;
     std::vector<sample> training;
     std::vector<float> header_signs;
-    std::vector<float> message_signs;
     std::vector<float> pulse; //!< symbols of unit power give samples of unit power
 };
 
 DFTCODES_API const frame_layout& layout();
+
+//! A 1 for each bit of 0 in these hexadecimal digits, and a -1 for each bit of 1.
+std::vector<float> signs_of(const std::string& digest);
 
 //! Puts the training and these symbols in their slots. Without a payload, leaves its slots alone.
 DFTCODES_API void assemble(const sample* header, const sample* payload, sample* frame);

@@ -1,181 +1,174 @@
 #include "header.h"
 
-#include "core/numeric/checks.h"
-
 #include <boost/crc.hpp>
+
+#include <algorithm>
 
 namespace gr::dftcodes::modem {
 namespace {
 
-constexpr int adaptive_version = 2;
+constexpr int version_bits = 4, checksum_bits = 32;
+constexpr int checksum_start = 8 * header_bytes - checksum_bits;
 
-// Stored recordings depend on this order: add to the end only.
-const std::vector<std::string> encodings = {"float32", "complex64", "PCM_16", "PCM_24",
-                                            "PCM_32",  "PCM_U8",    "PCM_S8", "FLOAT",
-                                            "DOUBLE",  "ULAW",      "ALAW"};
-
-struct bit_field {
-    int first;
-    int width;
-
-    constexpr bit_field then(int next_width) const { return {first + width, next_width}; }
-    constexpr long largest() const { return (1L << width) - 1; }
-
-    void write(packed_header& bytes, uint32_t value) const
-    {
-        for (int i = 0, bit = first; i < width; ++i, ++bit)
-            bytes[bit / 8] |= (value >> (width - 1 - i) & 1) << (7 - bit % 8);
-    }
-
-    uint32_t read(const packed_header& bytes) const
-    {
-        uint32_t value = 0;
-        for (int bit = first; bit < first + width; ++bit)
-            value = value << 1 | (bytes[bit / 8] >> (7 - bit % 8) & 1);
-        return value;
-    }
-};
-
-namespace field {
-constexpr bit_field version{0, 4};
-constexpr bit_field mode = version.then(4);
-constexpr bit_field bits = mode.then(4);
-constexpr bit_field encoding = bits.then(6);
-constexpr bit_field channels = encoding.then(10);
-constexpr bit_field sample_rate = channels.then(28);
-constexpr bit_field counter = sample_rate.then(24);
-constexpr bit_field gain = counter.then(12);
-constexpr bit_field count = gain.then(11);
-constexpr bit_field reserved = count.then(17);
-constexpr bit_field checksum = reserved.then(32);
-} // namespace field
-
-namespace adaptive_field {
-constexpr bit_field encoding = field::version.then(4);
-constexpr bit_field channels = encoding.then(field::channels.width);
-constexpr bit_field sample_rate = channels.then(field::sample_rate.width);
-constexpr bit_field rate_digits = sample_rate.then(source::decimal_rate::digit_bits);
-constexpr bit_field rate_exponent = rate_digits.then(source::decimal_rate::exponent_bits);
-constexpr bit_field counter = rate_exponent.then(field::counter.width);
-constexpr bit_field gain = counter.then(source::frame_summary::gain_bits);
-constexpr bit_field shape = gain.then(source::frame_summary::shape_bits);
-constexpr bit_field ends = shape.then(1);
-constexpr bit_field count = ends.then(16);
-static_assert(count.then(0).first == field::checksum.first);
-} // namespace adaptive_field
-
-//! Where the fields that both versions have lie.
-struct common_fields {
-    bit_field encoding, channels, sample_rate, counter, gain, count;
-};
-
-common_fields fields_of(const frame_mode& mode)
+void write_bits(packed_header& bytes, int first, int width, uint32_t value)
 {
-    namespace adaptive = adaptive_field;
-    if (mode.is_adaptive())
-        return {adaptive::encoding, adaptive::channels, adaptive::sample_rate,
-                adaptive::counter,  adaptive::gain,     adaptive::count};
-    return {field::encoding, field::channels, field::sample_rate,
-            field::counter,  field::gain,     field::count};
+    for (int i = 0, bit = first; i < width; ++i, ++bit)
+        bytes[bit / 8] |= (value >> (width - 1 - i) & 1) << (7 - bit % 8);
+}
+
+uint32_t read_bits(const packed_header& bytes, int first, int width)
+{
+    uint32_t value = 0;
+    for (int bit = first; bit < first + width; ++bit)
+        value = value << 1 | (bytes[bit / 8] >> (7 - bit % 8) & 1);
+    return value;
 }
 
 uint32_t checksum_of(const packed_header& bytes)
 {
     boost::crc_32_type crc;
-    crc.process_bytes(bytes.data(), field::checksum.first / 8);
+    crc.process_bytes(bytes.data(), checksum_start / 8);
     return crc.checksum();
+}
+
+// Stored recordings depend on all of it. What changes from frame to frame lies at about the same
+// bits in every layout, as `header_reader` adds up the rest before it knows the kind.
+std::array<header_layout, frame_kinds> make_header_layouts()
+{
+    using is = header_field;
+    const auto fixed = [](int width, uint32_t number) { return is{is::fixed, width, {}, number}; };
+    const auto version_3 = [&](uint32_t source, std::vector<header_field> fields) {
+        const header_field no_code = fixed(2, 0), no_peak_limit = fixed(4, 0),
+                           no_other_option = fixed(2, 0);
+        fields.insert(fields.begin(), {fixed(version_bits, 3), fixed(3, source), no_code,
+                                       no_peak_limit, no_other_option});
+        return header_layout{fine_gain, fields};
+    };
+    return {{
+        {fine_gain,
+         {fixed(version_bits, 1),
+          {is::steady, 4, &header::rail_bits},
+          {is::steady, 4, &header::quantizer_bits},
+          {is::steady, 6, &header::encoding},
+          {is::steady, 10, &header::channels},
+          {is::steady, 28, &header::sample_rate},
+          {is::other, 24, &header::counter},
+          {is::varying, fine_gain.bits, &header::gain},
+          {is::closing, 11, &header::count},
+          {is::other, 17, &header::spare}}},
+        {coarse_gain,
+         {fixed(version_bits, 2),
+          {is::steady, 4, &header::encoding},
+          {is::steady, 10, &header::channels},
+          {is::steady, 28, &header::sample_rate},
+          {is::steady, 17, &header::rate_digits},
+          {is::steady, 3, &header::rate_exponent},
+          {is::other, 24, &header::counter},
+          {is::varying, coarse_gain.bits, &header::gain},
+          {is::varying, 3, &header::shape},
+          {is::closing, 1, &header::ends},
+          {is::closing, 16, &header::count}}},
+        version_3(0, {{is::steady, 1, &header::is_complex},
+                      {is::steady, 32, &header::total},
+                      {is::other, 32, &header::counter},
+                      {is::varying, fine_gain.bits, &header::gain},
+                      {is::closing, 1, &header::ends},
+                      {is::closing, 11, &header::count},
+                      {is::other, 16, &header::spare}}),
+        version_3(1, {{is::steady, 1, &header::is_complex},
+                      {is::steady, 6, &header::label},
+                      {is::steady, 4, &header::encoding},
+                      {is::steady, 10, &header::channels},
+                      {is::steady, 25, &header::sample_rate},
+                      {is::other, 24, &header::counter},
+                      {is::varying, fine_gain.bits, &header::gain},
+                      {is::closing, 1, &header::ends},
+                      {is::closing, 11, &header::count},
+                      {is::closing, 11, &header::padding}}),
+    }};
+}
+
+//! Returns whether the bytes are of the layout of `out.kind`.
+bool read_fields(const packed_header& bytes, header& out)
+{
+    int bit = 0;
+    for (const header_field& each : layout_of(out.kind).fields) {
+        const uint32_t value = read_bits(bytes, bit, each.width);
+        if (each.value)
+            out.*each.value = value;
+        else if (value != each.number)
+            return false;
+        bit += each.width;
+    }
+    return true;
 }
 
 } // namespace
 
-void check_format(const stream_format& stream)
+const header_layout& layout_of(frame_kind kind)
 {
-    core::check_range("the sample rate", stream.sample_rate, 1, field::sample_rate.largest());
-    core::check_range("channels", stream.channels, 1, field::channels.largest());
-    core::check_choice("encoding", stream.encoding, encodings);
+    static const auto layouts = make_header_layouts();
+    return layouts[int(kind)];
 }
 
-source::geometry header::geometry() const
+uint32_t header::largest(field wanted) const
 {
-    return {stream.sample_rate, stream.channels, symbol_rate, frame_symbols, max_capacity};
+    for (const header_field& each : layout_of(kind).fields)
+        if (each.value == wanted)
+            return uint32_t((uint64_t(1) << each.width) - 1);
+    return 0;
 }
 
-int header::full_count() const
+uint32_t header::usual_count() const
 {
-    return mode.is_adaptive() ? geometry().length(counter) : mode.capacity();
+    if (kind != frame_kind::plain)
+        return 0;
+    return quantizer_bits ? payload_symbols * rail_bits / quantizer_bits : payload_symbols;
 }
 
-int header::samples() const
+bool header::is_same_kind(const header& other) const
 {
-    return mode.is_adaptive() ? (ends ? count : full_count()) * geometry().lanes() : count;
+    const std::vector<header_field>& fields = layout_of(kind).fields;
+    return kind == other.kind && std::all_of(fields.begin(), fields.end(), [&](auto& each) {
+               return each.role != header_field::steady || this->*each.value == other.*each.value;
+           });
 }
 
 header header::after(int frames) const
 {
     header later = *this;
-    later.counter = (counter + frames) % counter_period;
-    later.count = mode.is_adaptive() ? 0 : mode.capacity();
-    later.ends = false;
+    later.counter = (counter + frames) & largest(&header::counter);
+    later.count = usual_count();
+    later.ends = later.padding = 0;
     return later;
+}
+
+uint32_t header::frames_since(const header& earlier) const
+{
+    return (counter - earlier.counter) & largest(&header::counter);
 }
 
 packed_header header::pack() const
 {
     packed_header bytes{};
-    if (mode.is_adaptive()) {
-        field::version.write(bytes, adaptive_version);
-        adaptive_field::rate_digits.write(bytes, symbol_rate.digits);
-        adaptive_field::rate_exponent.write(bytes, symbol_rate.exponent);
-        adaptive_field::shape.write(bytes, shape);
-        adaptive_field::ends.write(bytes, ends);
-    } else {
-        field::version.write(bytes, version);
-        field::mode.write(bytes, mode.kind);
-        field::bits.write(bytes, mode.bits);
+    int bit = 0;
+    for (const header_field& each : layout_of(kind).fields) {
+        write_bits(bytes, bit, each.width, each.value ? this->*each.value : each.number);
+        bit += each.width;
     }
-    const common_fields at = fields_of(mode);
-    at.encoding.write(bytes, std::find(encodings.begin(), encodings.end(), stream.encoding) -
-                                 encodings.begin());
-    at.channels.write(bytes, stream.channels);
-    at.sample_rate.write(bytes, stream.sample_rate);
-    at.counter.write(bytes, counter);
-    at.gain.write(bytes, gain);
-    at.count.write(bytes, count);
-    field::checksum.write(bytes, checksum_of(bytes));
+    write_bits(bytes, checksum_start, checksum_bits, checksum_of(bytes));
     return bytes;
 }
 
 header::verdict header::unpack(const packed_header& bytes)
 {
-    if (field::checksum.read(bytes) != checksum_of(bytes))
+    const uint32_t said = read_bits(bytes, 0, version_bits);
+    if (said == 0 || read_bits(bytes, checksum_start, checksum_bits) != checksum_of(bytes))
         return verdict::damaged;
-    *this = {};
-    version = field::version.read(bytes);
-    if (version > adaptive_version)
-        return verdict::newer_version;
-    if (version == adaptive_version) {
-        mode = {frame_mode::adaptive};
-        symbol_rate = {adaptive_field::rate_digits.read(bytes),
-                       adaptive_field::rate_exponent.read(bytes)};
-        shape = adaptive_field::shape.read(bytes);
-        ends = adaptive_field::ends.read(bytes);
-    } else {
-        mode = {int(field::mode.read(bytes)), int(field::bits.read(bytes))};
-        if (mode.kind >= frame_mode::numbered_kinds)
-            return verdict::newer_choice;
-    }
-    const common_fields at = fields_of(mode);
-    const size_t encoding = at.encoding.read(bytes);
-    if (encoding >= encodings.size())
-        return verdict::newer_choice;
-    stream = {at.sample_rate.read(bytes), at.channels.read(bytes), encodings[encoding]};
-    counter = at.counter.read(bytes);
-    gain = at.gain.read(bytes);
-    count = at.count.read(bytes);
-    const bool makes_sense =
-        version > 0 && stream.sample_rate > 0 && stream.channels > 0 && mode.is_valid() &&
-        (!mode.is_adaptive() || geometry().is_within_limits()) && count <= full_count();
-    return makes_sense ? verdict::good : verdict::damaged;
+    for (int tried = 0; tried < frame_kinds; ++tried)
+        if (*this = {frame_kind(tried), said}; read_fields(bytes, *this))
+            return verdict::good;
+    return said > newest_version ? verdict::newer_version : verdict::newer_choice;
 }
 
 } // namespace gr::dftcodes::modem

@@ -1,56 +1,94 @@
-// What each frame says about itself and its stream. docs/frame-format.md gives the layout.
+// What each frame says about itself and its stream. docs/frame-format.md gives the layouts.
 #pragma once
 
-#include "core/link/payload.h"
-#include "core/source/adaptive/frame_summary.h"
-#include "core/source/adaptive/geometry.h"
+#include "frame.h"
+
+#include <cstdint>
 
 namespace gr::dftcodes::modem {
 
 inline constexpr int header_bytes = 19;
-inline constexpr uint32_t counter_period = 1 << 24;
+inline constexpr int newest_version = 3;
 
 using packed_header = std::array<uint8_t, header_bytes>;
 
-//! \throws std::invalid_argument if a header cannot hold it
-DFTCODES_API void check_format(const stream_format& stream);
+//! Each has a header layout of its own: version 1, version 2, and the sources of version 3.
+enum class frame_kind { plain, adaptive, values, words };
+inline constexpr int frame_kinds = 4;
 
+//! How a header counts a frame's level. A gain of 0 is silence.
+struct gain_scale {
+    int bits, steps_per_octave, unit;
+};
+
+inline constexpr gain_scale fine_gain{12, 16, 2048};
+// Its unit is under the middle, so that the highest holds the largest frame of the largest floats.
+inline constexpr gain_scale coarse_gain{10, 4, 492};
+
+//! The modem reads the counter and the stream's end. The other numbers are its source's, and are 0
+//! where a layout has no place for them.
 struct DFTCODES_API header {
+    using field = uint32_t header::*;
+
     enum class verdict {
         good,
         damaged,       //!< or undamaged nonsense
         newer_version, //!< only `version` is filled in
-        newer_choice   //!< a mode or an encoding that this release does not know
+        newer_choice   //!< a source, an option or an encoding that this release does not know
     };
 
-    stream_format stream;
-    frame_mode mode;
-    uint32_t counter = 0;
-    int gain = 0;
-    int count = 0; //!< of samples; in an adaptive frame, of each lane, and 0 unless it `ends`
-    int version = 1;
-    // Only adaptive frames have these.
-    source::decimal_rate symbol_rate{};
-    int shape = 0;
-    bool ends = false;
+    frame_kind kind = frame_kind::plain;
+    uint32_t version = 0; //!< as read
 
-    //! Of the adaptive frames.
-    source::geometry geometry() const;
-    //! The highest `count` that it could have.
-    int full_count() const;
-    //! The samples of all channels that the frame gives.
-    int samples() const;
-    //! What a full frame so many later would say.
+    // The same in all frames of a stream.
+    uint32_t encoding = 0, channels = 0, sample_rate = 0;
+    uint32_t rail_bits = 0, quantizer_bits = 0;
+    uint32_t rate_digits = 0, rate_exponent = 0;
+    uint32_t is_complex = 0, label = 0, total = 0;
+
+    uint32_t counter = 0;
+    uint32_t gain = 0, shape = 0;
+    uint32_t ends = 0, count = 0, padding = 0;
+    uint32_t spare = 0; //!< kept, so that a later release's header still serves as pilots
+
+    //! The most that this kind's layout holds there.
+    uint32_t largest(field wanted) const;
+    //! The `count` of a frame that is not its stream's last.
+    uint32_t usual_count() const;
+    //! Version 1 has no flag, and ends with its only frame that is not full.
+    bool is_last() const { return ends || count < usual_count(); }
+    bool is_same_kind(const header& other) const;
+    //! What a frame so many later would say, if its level were the same and it were not the last.
     header after(int frames) const;
-    //! Without the flag, a stream ends with its only frame that is not full, which may be empty.
-    bool is_last() const { return mode.is_adaptive() ? ends : count < mode.capacity(); }
-    bool is_same_kind(const header& other) const
-    {
-        return stream == other.stream && mode == other.mode && symbol_rate == other.symbol_rate;
-    }
+    uint32_t frames_since(const header& earlier) const;
 
     packed_header pack() const;
     verdict unpack(const packed_header& bytes);
 };
+
+//! Whether a header's numbers make sense to its source.
+using header_judge = header::verdict (*)(const header&);
+
+struct header_field {
+    enum role_name {
+        fixed,   //!< always `number`, by which the layout is known
+        steady,  //!< through a stream
+        varying, //!< from frame to frame
+        closing, //!< only at a stream's end
+        other
+    };
+
+    role_name role;
+    int width;
+    header::field value = nullptr;
+    uint32_t number = 0;
+};
+
+struct header_layout {
+    gain_scale gain;
+    std::vector<header_field> fields;
+};
+
+const header_layout& layout_of(frame_kind kind);
 
 } // namespace gr::dftcodes::modem

@@ -10,12 +10,12 @@ constexpr int shaper_phases = 2048;
 
 int pulse_delay() { return int(layout().pulse.size()) / 2 / pulse_oversampling; }
 
-polyphase_filter shaping_filter()
+core::polyphase_filter shaping_filter()
 {
     std::vector<float> pulse = layout().pulse;
     for (float& tap : pulse)
         tap *= amplitude;
-    return {upsampled(pulse, shaper_phases / pulse_oversampling), shaper_phases};
+    return {core::upsampled(pulse, shaper_phases / pulse_oversampling), shaper_phases};
 }
 
 } // namespace

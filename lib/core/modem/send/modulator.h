@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/modem/frame/frame.h"
 #include "core/numeric/oscillator.h"
 #include "core/numeric/polyphase.h"
 
@@ -26,8 +27,8 @@ public:
 
 private:
     double d_rate;
-    resampler d_shaper;
-    oscillator d_oscillator;
+    core::resampler d_shaper;
+    core::oscillator d_oscillator;
 };
 
 } // namespace gr::dftcodes::modem

@@ -1,65 +1,57 @@
-// The source coder of the adaptive and hybrid modes.
+// The source coder of the adaptive and hybrid modes: a frame holds the samples of its own duration.
 #pragma once
 
-#include "frame_summary.h"
-#include "mdct.h"
-#include "planner.h"
-#include "side_code.h"
-#include "spreading.h"
+#include "core/source/source_coder.h"
+#include "frame_coder.h"
 
 namespace gr::dftcodes::source {
 
-class DFTCODES_API adaptive_encoder
+//! \throws std::invalid_argument if that symbol rate cannot carry the stream
+header adaptive_header(const stream_format& stream, double symbol_rate);
+header::verdict judge_adaptive(const header& said);
+//! Of all channels.
+int adaptive_samples(const header& said);
+
+class adaptive_encoder : public source_encoder
 {
 public:
-    adaptive_encoder(const geometry& shape, const message_shape& message);
+    explicit adaptive_encoder(const header& first);
 
-    void restart() { d_mdct.restart(); }
-    //! Takes all of that frame's interleaved samples. With a `design_snr` it may use digits.
-    frame_summary encode(const float* samples, uint32_t frame, std::optional<double> design_snr,
-                         std::complex<float>* message);
+    void start(const source_settings& settings) override;
+    void adjust(const source_settings& settings) override { d_design_snr = settings.design_snr; }
+    int64_t frames_for(int64_t samples) const override;
+    int push(const float* samples, int count) override;
+    void end() override;
+    bool frame_is_due() const override { return d_owed || (d_held > 0 && d_held >= frame_size()); }
+    header encode(sample* message) override;
+    // The overlap is always yet to be sent.
+    bool may_be_left() const override { return false; }
+    bool must_be_ended() const override { return true; }
 
 private:
-    //! Returns the power of the digits and of the analog values.
-    std::pair<double, double> place_coefficients(int side_values);
-    //! Leaves the frame in the domain where it is sparser, and returns whether that is time.
-    bool choose_domain();
-    void adapt(int shape);
+    int frame_size() const { return d_shape.lanes() * d_shape.length(d_header.counter); }
 
-    message_shape d_message;
-    mdct d_mdct;
-    spectrum d_frame, d_in_time;
-    tiling d_grid;
-    planner d_planner;
-    side_code d_side_code;
-    side_information d_side;
-    allocation d_allocation;
-    value_array d_values;
+    header d_header;
+    const geometry d_shape;
+    frame_encoder d_frames;
+    std::optional<double> d_design_snr;
+    std::vector<float> d_samples;
+    int d_held = 0;
+    std::optional<int> d_owed; //!< once it is ending: samples that a receiver is yet to get
 };
 
-class DFTCODES_API adaptive_decoder
+class adaptive_decoder : public source_decoder
 {
 public:
-    adaptive_decoder(const geometry& shape, const message_shape& message);
-
-    void restart() { d_mdct.restart(); }
-    //! Gives that frame's count of interleaved samples, late by the overlap. A null message is a
-    //! lost frame. Returns false for that, and if the side information is damaged.
-    bool decode(const std::complex<float>* message, frame_summary summary, uint32_t frame,
-                float* samples);
+    stream_format format(const header& said) const override;
+    int64_t start(const header& first, message_shape) override;
+    decoded_samples decode(const header& said, const heard_message* message) override;
 
 private:
-    bool read_coefficients(frame_summary summary);
-    bool read_adapted(int shape, double deviation);
-
-    message_shape d_message;
-    mdct d_mdct;
-    spectrum d_frame;
-    tiling d_grid;
-    side_code d_side_code;
-    side_information d_side;
-    allocation d_allocation;
-    value_array d_values;
+    std::optional<frame_decoder> d_frames;
+    bool d_overlaps = false; //!< a very slow source's frames do not
+    bool d_overlap_is_reliable = true;
+    std::vector<float> d_samples;
 };
 
 } // namespace gr::dftcodes::source

@@ -1,6 +1,7 @@
 #include "geometry.h"
 
 #include "core/numeric/fft.h"
+#include "frame_summary.h"
 
 #include <algorithm>
 #include <cmath>
@@ -18,24 +19,23 @@ bool suits_fft(int length) { return length == 0 || core::has_small_factors(lengt
 
 } // namespace
 
-decimal_rate decimal_rate::nearest(double rate)
+void write_symbol_rate(double rate, modem::header& out)
 {
-    decimal_rate made;
-    while (std::round(rate * std::pow(10, 5.0 - made.exponent)) >= 1 << digit_bits)
-        ++made.exponent;
-    made.digits = uint32_t(std::round(rate * std::pow(10, 5.0 - made.exponent)));
-    return made;
+    const auto digits = [&] { return std::round(rate * std::pow(10, 5.0 - out.rate_exponent)); };
+    for (out.rate_exponent = 0; digits() > out.largest(&modem::header::rate_digits);)
+        ++out.rate_exponent;
+    out.rate_digits = uint32_t(digits());
 }
 
-geometry::geometry(long sample_rate, long channels, decimal_rate symbol_rate, int frame_symbols,
-                   int room)
+geometry::geometry(const modem::header& said)
 {
+    const uint64_t channels = said.channels;
     // A frame lasts seconds / per seconds.
-    const uint64_t seconds = uint64_t(frame_symbols) * 100'000;
-    uint64_t per = symbol_rate.digits;
-    for (uint32_t i = 0; i < symbol_rate.exponent; ++i)
+    const uint64_t seconds = uint64_t(modem::frame_symbols) * 100'000;
+    uint64_t per = said.rate_digits;
+    for (uint32_t i = 0; i < said.rate_exponent; ++i)
         per *= 10;
-    const uint64_t length = seconds * sample_rate;
+    const uint64_t length = seconds * said.sample_rate;
     if (per == 0 || length > per * max_length ||
         wide_count(length) * channels > wide_count(per) * max_samples)
         return;
@@ -56,8 +56,8 @@ geometry::geometry(long sample_rate, long channels, decimal_rate symbol_rate, in
     d_lanes = int(channels);
     cut(length);
     // Samples that just fit must fit in every frame, which whole sets of channels may not.
-    if (wide_count(length) * channels <= wide_count(per) * room &&
-        d_lanes * d_blocks * d_longer > room) {
+    if (wide_count(length) * channels <= wide_count(per) * frame_values &&
+        d_lanes * d_blocks * d_longer > frame_values) {
         d_lanes = 1;
         cut(length * channels);
     }

@@ -1,41 +1,26 @@
 // How the adaptive modes cut a stream into frames. Stored recordings depend on all of it.
 #pragma once
 
-#include <gnuradio/dftcodes/api.h>
-
-#include <cstdint>
+#include "core/modem/frame/header.h"
 
 namespace gr::dftcodes::source {
 
-//! A symbol rate as a header holds it: five digits or a little more, and a power of ten.
-struct DFTCODES_API decimal_rate {
-    static constexpr int digit_bits = 17, exponent_bits = 3;
-
-    uint32_t digits = 0;
-    uint32_t exponent = 0; //!< the rate is digits * 10^(exponent - 5)
-
-    static decimal_rate nearest(double rate);
-    bool operator==(const decimal_rate& other) const
-    {
-        return digits == other.digits && exponent == other.exponent;
-    }
-};
+//! As five digits or a little more, and a power of ten: digits * 10^(exponent - 5).
+void write_symbol_rate(double rate, modem::header& out);
 
 /*!
  * A frame holds as many samples as last as long as it does. They lie in `lanes`, which are the
  * channels, and in a fixed number of blocks. A block has one of two lengths that suit an FFT, in
  * turns that keep the time.
  */
-class DFTCODES_API geometry
+class geometry
 {
 public:
     //! The most samples in a frame: of one lane, and of all.
     static constexpr int max_length = 60'000, max_samples = 1 << 18;
 
     geometry() = default;
-    //! `room` is the real values that a frame of `frame_symbols` carries.
-    geometry(long sample_rate, long channels, decimal_rate symbol_rate, int frame_symbols,
-             int room);
+    explicit geometry(const modem::header& said);
 
     //! Otherwise nothing else may be called.
     bool is_within_limits() const { return d_blocks > 0; }

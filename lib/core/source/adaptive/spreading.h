@@ -1,7 +1,7 @@
 #pragma once
 
 #include "allocation.h"
-#include "core/source/plain.h"
+#include "core/source/signs.h"
 
 #include <cmath>
 
@@ -27,23 +27,24 @@ inline void hadamard(value_array& values)
 // the power, and a word that fails costs all values a little, not the side information everything.
 // The words are filled one after another: dealt in turn, they would follow the beat of neighbouring
 // values, which are the strong ones of a tone.
-inline void spread(value_array values, const message_shape& shape, std::complex<float>* message)
+inline void spread(value_array values, std::complex<float>* message)
 {
+    const float* signs = message_signs();
     for (int i = 0; i < frame_values; ++i)
-        values[i] *= shape.signs[frame_values - 1 - i];
+        values[i] *= signs[frame_values - 1 - i];
     hadamard(values);
     for (int i = 0; i < frame_values; ++i)
-        reinterpret_cast<float*>(message)[i] = float(values[i] * shape.signs[i] * M_SQRT1_2);
+        reinterpret_cast<float*>(message)[i] = float(values[i] * signs[i] * M_SQRT1_2);
 }
 
-inline void despread(const std::complex<float>* message, const message_shape& shape,
-                     value_array& values)
+inline void despread(const std::complex<float>* message, value_array& values)
 {
+    const float* signs = message_signs();
     for (int i = 0; i < frame_values; ++i)
-        values[i] = reinterpret_cast<const float*>(message)[i] * shape.signs[i] * M_SQRT2;
+        values[i] = reinterpret_cast<const float*>(message)[i] * signs[i] * M_SQRT2;
     hadamard(values);
     for (int i = 0; i < frame_values; ++i)
-        values[i] *= shape.signs[frame_values - 1 - i];
+        values[i] *= signs[frame_values - 1 - i];
 }
 
 } // namespace gr::dftcodes::source

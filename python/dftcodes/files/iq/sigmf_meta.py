@@ -103,7 +103,10 @@ def _with_tidy_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return {key.strip().lower(): value for key, value in pairs}
 
 
-def describe(datatype: str, rate: float, symbol_rate: float, offset: float) -> bytes:
+def describe(
+    datatype: str, rate: float, symbol_rate: float, offset: float, frequency: float | None
+) -> bytes:
+    tuned = {} if frequency is None else {"core:frequency": frequency}
     meta = {
         "global": {
             "core:version": _SPECIFICATION,
@@ -114,7 +117,7 @@ def describe(datatype: str, rate: float, symbol_rate: float, offset: float) -> b
             "dftcodes:symbol_rate": symbol_rate,
             "dftcodes:offset": offset,
         },
-        "captures": [{"core:sample_start": 0}],
+        "captures": [{"core:sample_start": 0, **tuned}],
         "annotations": [],
     }
     try:

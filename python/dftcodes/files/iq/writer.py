@@ -44,9 +44,11 @@ class IqWriter:
     def write(self, samples: Array) -> None:
         self._file.write(self._sample_type.encode(samples))
 
-    def close(self, rate: float, symbol_rate: float, offset: float) -> None:
-        """SigMF records the three; a raw file has no place for them."""
-        fields = self._sample_type.name, rate, symbol_rate, offset
+    def close(
+        self, rate: float, symbol_rate: float, offset: float, frequency: float | None = None
+    ) -> None:
+        """SigMF records these; a raw file has no place for them."""
+        fields = self._sample_type.name, rate, symbol_rate, offset, frequency
         with closing(self._file):
             if self._meta:
                 self._meta.write_bytes(describe(*fields))

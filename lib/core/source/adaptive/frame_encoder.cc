@@ -1,4 +1,4 @@
-#include "adaptive.h"
+#include "frame_coder.h"
 
 #include "core/numeric/scalar.h"
 
@@ -13,13 +13,12 @@ constexpr double sparser = 0.9;
 
 } // namespace
 
-adaptive_encoder::adaptive_encoder(const geometry& shape, const message_shape& message)
-    : d_message(message), d_mdct(shape), d_frame(shape), d_in_time(shape), d_grid(shape),
-      d_planner(d_grid)
+frame_encoder::frame_encoder(const geometry& shape)
+    : d_mdct(shape), d_frame(shape), d_in_time(shape), d_grid(shape), d_planner(d_grid)
 {
 }
 
-std::pair<double, double> adaptive_encoder::place_coefficients(int side_values)
+std::pair<double, double> frame_encoder::place_coefficients(int side_values)
 {
     d_allocation.make(d_side, d_grid, d_frame, side_values);
     const double step = d_allocation.digit_step;
@@ -39,7 +38,7 @@ std::pair<double, double> adaptive_encoder::place_coefficients(int side_values)
     return {digit_power, analog_power};
 }
 
-bool adaptive_encoder::choose_domain()
+bool frame_encoder::choose_domain()
 {
     const auto summed_size = [](spectrum& frame) {
         return std::transform_reduce(frame.values().begin(), frame.values().end(), 0.0, std::plus(),
@@ -53,7 +52,7 @@ bool adaptive_encoder::choose_domain()
     return true;
 }
 
-void adaptive_encoder::adapt(int shape)
+void frame_encoder::adapt(int shape)
 {
     const int side_values = side_code::values_for(shape);
     const auto [digit_power, analog_power] = place_coefficients(side_values);
@@ -66,9 +65,8 @@ void adaptive_encoder::adapt(int shape)
     d_side_code.encode(bits, shape, d_values.data());
 }
 
-frame_summary adaptive_encoder::encode(const float* samples, uint32_t frame,
-                                       std::optional<double> design_snr,
-                                       std::complex<float>* message)
+frame_summary frame_encoder::encode(const float* samples, uint32_t frame,
+                                    std::optional<double> design_snr, std::complex<float>* message)
 {
     d_frame.start(frame);
     d_mdct.analyse(samples, d_frame);
@@ -97,7 +95,7 @@ frame_summary adaptive_encoder::encode(const float* samples, uint32_t frame,
         for (double& value : d_values)
             value *= scale;
     }
-    spread(d_values, d_message, message);
+    spread(d_values, message);
     return adapted.shape > 0 ? adapted : plain;
 }
 

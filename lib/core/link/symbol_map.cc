@@ -1,12 +1,12 @@
-#include "payload.h"
+#include "symbol_map.h"
 
-#include "core/numeric/checks.h"
+#include <algorithm>
 
-namespace gr::dftcodes::modem {
+namespace gr::dftcodes::link {
+
+using namespace modem;
+
 namespace {
-
-// The link's own filters and peak limit leave about this much, in dB, on a perfect channel.
-constexpr double max_design_snr = 50;
 
 //! For each part of a complex sample of unit power: the best uniform step (Max, 1960).
 double quantizer_step(int bits)
@@ -47,46 +47,18 @@ std::pair<float, float> soft_digit(const ladder& rail, float value, float varian
 
 } // namespace
 
-const code::sptr& link_code()
+bool symbol_map::is_valid() const
 {
-    static const code::sptr made =
-        std::make_shared<const code>(word_length, message_length, "complex", "spread");
-    return made;
-}
-
-frame_mode frame_mode::chosen(const link_mode& mode)
-{
-    if (mode.name == "analog")
-        return {};
-    if (mode.name == "adaptive")
-        return {adaptive};
-    if (mode.name == "hybrid" && !(mode.design_snr >= 0 && mode.design_snr <= max_design_snr))
-        core::refuse("the design SNR must be 0 to ", max_design_snr, " dB, not ", mode.design_snr);
-    if (mode.name == "hybrid")
-        return {adaptive, 0, mode.design_snr};
-    if (mode.name != "quantized")
-        core::refuse("mode must be 'adaptive', 'hybrid', 'analog' or 'quantized', not '", mode.name,
-                     "'");
-    if (mode.modulation != "qpsk" && mode.modulation != "16qam")
-        core::refuse("modulation must be 'qpsk' or '16qam', not '", mode.modulation, "'");
-    const frame_mode made{mode.modulation == "qpsk" ? qpsk : qam16, mode.bits};
-    if (!made.is_valid())
-        core::refuse("bits must be 2, 4 or 8, not ", mode.bits);
-    return made;
-}
-
-bool frame_mode::is_valid() const
-{
-    return kind == qpsk || kind == qam16 ? bits == 2 || bits == 4 || bits == 8 : bits == 0;
+    return rail_bits == analog ? bits == 0 : bits == 2 || bits == 4 || bits == 8;
 }
 
 // From the same table as the steps.
-float frame_mode::quantizer_noise() const
+float symbol_map::quantizer_noise() const
 {
     return bits == 2 ? 0.1188f : bits == 4 ? 0.01154f : bits == 8 ? 8.8e-5f : 0;
 }
 
-void frame_mode::to_symbols(const sample* code_samples, sample* payload) const
+void symbol_map::to_symbols(const sample* code_samples, sample* payload) const
 {
     const int count = words();
     if (!bits) {
@@ -94,18 +66,18 @@ void frame_mode::to_symbols(const sample* code_samples, sample* payload) const
             payload[i] = code_samples[i % max_words * word_length + i / max_words];
         return;
     }
-    const ladder quantizer{1 << bits, quantizer_step(bits)}, rail = ladder::of_rail(kind);
+    const ladder quantizer{1 << bits, quantizer_step(bits)}, rail = ladder::of_rail(rail_bits);
     auto* rails = reinterpret_cast<float*>(payload);
     for (int i = 0; i < count * word_length; ++i) {
         const sample value = code_samples[i % count * word_length + i / count];
         for (float part : {value.real(), value.imag()})
-            for (int index = quantizer.nearest(part), shift = bits - kind; shift >= 0;
-                 shift -= kind)
+            for (int index = quantizer.nearest(part), shift = bits - rail_bits; shift >= 0;
+                 shift -= rail_bits)
                 *rails++ = rail.value(gray(index >> shift & (rail.levels - 1)));
     }
 }
 
-void frame_mode::from_symbols(const sample* payload, const float* variances, sample* code_samples,
+void symbol_map::from_symbols(const sample* payload, const float* variances, sample* code_samples,
                               float* code_variances) const
 {
     const int count = words();
@@ -116,13 +88,13 @@ void frame_mode::from_symbols(const sample* payload, const float* variances, sam
         }
         return;
     }
-    const ladder quantizer{1 << bits, quantizer_step(bits)}, rail = ladder::of_rail(kind);
+    const ladder quantizer{1 << bits, quantizer_step(bits)}, rail = ladder::of_rail(rail_bits);
     const auto* rails = reinterpret_cast<const float*>(payload);
     for (int i = 0, next = 0; i < count * word_length; ++i) {
         float parts[2], variance = quantizer_noise();
         for (float& part : parts) {
             part = quantizer.value(0);
-            for (int shift = bits - kind; shift >= 0; shift -= kind, ++next) {
+            for (int shift = bits - rail_bits; shift >= 0; shift -= rail_bits, ++next) {
                 const float weight = float(quantizer.step) * (1 << shift);
                 const auto [mean, spread] =
                     std::isnan(payload[next / 2].real())
@@ -137,4 +109,4 @@ void frame_mode::from_symbols(const sample* payload, const float* variances, sam
     }
 }
 
-} // namespace gr::dftcodes::modem
+} // namespace gr::dftcodes::link

@@ -1,4 +1,4 @@
-#include "adaptive.h"
+#include "frame_coder.h"
 
 #include "core/numeric/scalar.h"
 
@@ -33,12 +33,11 @@ double digit_mean(double value, double step, double noise)
 
 } // namespace
 
-adaptive_decoder::adaptive_decoder(const geometry& shape, const message_shape& message)
-    : d_message(message), d_mdct(shape), d_frame(shape), d_grid(shape)
+frame_decoder::frame_decoder(const geometry& shape) : d_mdct(shape), d_frame(shape), d_grid(shape)
 {
 }
 
-bool adaptive_decoder::read_adapted(int shape, double deviation)
+bool frame_decoder::read_adapted(int shape, double deviation)
 {
     side_bits bits;
     if (!d_side_code.decode(d_values.data(), shape, bits) ||
@@ -74,7 +73,7 @@ bool adaptive_decoder::read_adapted(int shape, double deviation)
     return true;
 }
 
-bool adaptive_decoder::read_coefficients(frame_summary summary)
+bool frame_decoder::read_coefficients(frame_summary summary)
 {
     const double deviation = std::sqrt(summary.energy() / d_frame.size());
     if (summary.shape > 0)
@@ -84,13 +83,13 @@ bool adaptive_decoder::read_coefficients(frame_summary summary)
     return true;
 }
 
-bool adaptive_decoder::decode(const std::complex<float>* message, frame_summary summary,
-                              uint32_t frame, float* samples)
+bool frame_decoder::decode(const std::complex<float>* message, frame_summary summary,
+                           uint32_t frame, float* samples)
 {
     d_frame.start(frame);
     bool is_whole = message;
     if (message && summary.gain > 0 && d_frame.size() > 0) {
-        despread(message, d_message, d_values);
+        despread(message, d_values);
         is_whole = read_coefficients(summary);
         std::vector<double>& values = d_frame.values();
         const double excess = core::energy(values.data(), int(values.size())) / summary.energy();

@@ -1,0 +1,120 @@
+#include "adaptive.h"
+
+#include "core/numeric/checks.h"
+#include "core/source/description.h"
+
+#include <utility>
+
+namespace gr::dftcodes::source {
+
+header adaptive_header(const stream_format& stream, double symbol_rate)
+{
+    header made = described(modem::frame_kind::adaptive, stream);
+    write_symbol_rate(symbol_rate, made);
+    if (geometry(made).is_within_limits())
+        return made;
+    const double most =
+        std::min<double>(geometry::max_length, double(geometry::max_samples) / stream.channels);
+    core::refuse(stream.sample_rate, " samples a second on ", stream.channels,
+                 " channels need a symbol rate of at least ",
+                 std::llround(1.0001 * modem::frame_symbols * stream.sample_rate / most + 0.5),
+                 " in this mode");
+}
+
+header::verdict judge_adaptive(const header& said)
+{
+    if (const header::verdict format = judge_format(said); format != header::verdict::good)
+        return format;
+    const geometry shape(said);
+    return shape.is_within_limits() && int(said.count) <= shape.length(said.counter)
+               ? header::verdict::good
+               : header::verdict::damaged;
+}
+
+int adaptive_samples(const header& said)
+{
+    const geometry shape(said);
+    return (said.ends ? said.count : shape.length(said.counter)) * shape.lanes();
+}
+
+adaptive_encoder::adaptive_encoder(const header& first)
+    : d_shape(first), d_frames(d_shape), d_samples(d_shape.lanes() * d_shape.longest())
+{
+}
+
+void adaptive_encoder::start(const source_settings& settings)
+{
+    d_header = settings.first;
+    d_held = 0;
+    d_owed.reset();
+    d_frames.restart();
+    adjust(settings);
+}
+
+int64_t adaptive_encoder::frames_for(int64_t samples) const
+{
+    const int lanes = d_shape.lanes();
+    const int64_t needed = d_shape.frames_for((samples + lanes - 1) / lanes + d_shape.overlap());
+    // A frame that is full has gone out before the end is known.
+    return needed + (d_shape.start(needed) * lanes == samples);
+}
+
+int adaptive_encoder::push(const float* samples, int count)
+{
+    // A slow source leaves frames empty. Its samples wait for the next that is not.
+    const int size = frame_size() ? frame_size() : int(d_samples.size());
+    const int taken = std::min(count, size - d_held);
+    if (samples)
+        std::copy_n(samples, taken, d_samples.begin() + d_held);
+    else
+        std::fill_n(d_samples.begin() + d_held, taken, 0);
+    d_held += taken;
+    return taken;
+}
+
+void adaptive_encoder::end()
+{
+    const int lanes = d_shape.lanes();
+    d_owed = ((d_held + lanes - 1) / lanes + d_shape.overlap()) * lanes;
+}
+
+header adaptive_encoder::encode(sample* message)
+{
+    const int size = frame_size();
+    header said = std::exchange(d_header, d_header.after(1));
+    std::fill(d_samples.begin() + std::min(d_held, size), d_samples.begin() + size, 0);
+    const frame_summary summary =
+        d_frames.encode(d_samples.data(), said.counter, d_design_snr, message);
+    said.gain = summary.gain;
+    said.shape = summary.shape;
+    said.ends = d_owed && *d_owed <= size;
+    said.count = said.ends ? *d_owed / d_shape.lanes() : 0;
+    d_held = std::max(0, d_held - size);
+    d_owed = d_owed && !said.ends ? std::optional(*d_owed - size) : std::nullopt;
+    return said;
+}
+
+stream_format adaptive_decoder::format(const header& said) const { return format_of(said); }
+
+int64_t adaptive_decoder::start(const header& first, message_shape)
+{
+    const geometry shape(first);
+    d_frames.emplace(shape);
+    d_samples.resize(shape.lanes() * shape.longest());
+    d_overlaps = shape.overlap() > 0;
+    d_overlap_is_reliable = first.counter == 0 || !d_overlaps;
+    return (shape.start(first.counter) - shape.overlap()) * shape.lanes();
+}
+
+decoded_samples adaptive_decoder::decode(const header& said, const heard_message* message)
+{
+    // A guessed header has its neighbour's gain, which may be far too loud.
+    const sample* values = message && !message->is_guessed ? message->values : nullptr;
+    const bool is_reliable = d_frames->decode(values, {int(said.gain), int(said.shape)},
+                                              said.counter, d_samples.data()) &&
+                             message->is_reliable;
+    return {adaptive_samples(said), d_samples.data(),
+            std::exchange(d_overlap_is_reliable, is_reliable || !d_overlaps) && is_reliable};
+}
+
+} // namespace gr::dftcodes::source

@@ -1,0 +1,57 @@
+"""Keeps what a receiver heard, as SigMF."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from types import TracebackType
+
+import numpy as np
+from gnuradio import gr
+
+from ..files.iq import IqWriter
+from ..files.iq.sigmf_files import ARCHIVE, META, is_pair
+from ..files.outputs import Outputs
+from ..files.pipes import is_pipe
+from ..radio.tuning import Tuning
+from .endpoints import ChunkTap
+
+
+class Recording:
+    """With no path, it records nothing.
+
+    It outlasts an error in its `with` block, as a signal that did not decode is worth the most.
+    """
+
+    def __init__(self, path: Path | None, inputs: Iterable[Path]) -> None:
+        self.whole = True
+        """To be cleared if Ctrl-C cuts the run short."""
+        self.written: list[Path] = []
+        self.blocks: list[gr.basic_block] = []
+        """To stand just before the receiver, so that all that it heard has passed them."""
+        self._path, self._outputs = path, Outputs(inputs)
+
+    def __enter__(self) -> "Recording":
+        return self
+
+    def start(self, tuning: Tuning, frequency: float | None = None) -> None:
+        """`frequency` is the signal's centre."""
+        if not (path := self._path):
+            return
+        if is_pipe(path):
+            raise ValueError("--save-iq writes SigMF, which needs a file and not a pipe")
+        if not is_pair(path) and path.suffix.lower() != ARCHIVE:
+            path = path.with_name(path.name + META)
+        centre = None if frequency is None else frequency - tuning.offset
+        self._fields = tuning.radio_rate, tuning.symbol_rate, tuning.offset, centre
+        self._writer = IqWriter(path, None, self._outputs)
+        self.blocks = [ChunkTap(self._writer.write, np.complex64)]
+
+    def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
+        with self._outputs:
+            for tap in self.blocks:
+                if tap.error or (error and not tap.samples_seen):
+                    return
+                self._writer.close(*self._fields)
+                self.written = self._outputs.commit(partial=not self.whole)
+        if self.written and isinstance(error, ValueError | OSError):
+            kind = ValueError if isinstance(error, ValueError) else OSError
+            raise kind(f"{error}; what was heard is kept in {self.written[-1]}") from error
