@@ -100,6 +100,8 @@ def start(air, *arguments):
 def test_tx_and_rx_run_apart_with_their_settings(air, tmp_path):
     out = tmp_path / "out.wav"
     with start(air, "rx", "-o", out, *HACKRF, *TUNED, "--gain", 40, "--timeout", 30) as listening:
+        # A USRP's flush is a transmission of its own, and a late listener would hear only that.
+        assert "listening" in listening.stderr.readline()
         sending = ["tx", SPEECH, *USRP, *TUNED, "--gain", 10, "--antenna", "TX/RX", "--rate", "4M"]
         assert command(*sending, prefix=air.isolated).returncode == 0
         assert listening.wait(60) == 0, listening.stderr.read()
