@@ -38,7 +38,7 @@ public:
         d_threshold = calibrate_threshold(space.code, length, options.false_alarm);
         const bool is_music =
             options.method == "music" || (options.method == "extended" && space.extra > 0);
-        if (is_music && space.is_circulant && length <= quick_music::max_length)
+        if (is_music && quick_music::suits(space, length))
             d_quick.emplace(space, length);
     }
 
@@ -104,11 +104,13 @@ public:
         for (int first = 0; first < words; first += simd::float_batch) {
             const int taken = std::min(simd::float_batch, words - first);
             symmetrize(samples + first * length, taken);
+            for (int w = 0; d_quick && w < taken; ++w)
+                d_quick->load(w, as_parts(&d_given[w * length]), count);
             if (d_quick)
-                d_quick->locate(d_given.data(), taken, count, positions + first * count);
+                d_quick->search(taken);
             for (int w = 0; w < taken; ++w) {
                 int32_t* found = positions + (first + w) * count;
-                if (d_quick && found[0] >= 0)
+                if (d_quick && d_quick->read(w, found))
                     continue;
                 std::copy_n(&d_given[w * length], length, syndrome(waiting));
                 d_destinations[waiting++] = found;

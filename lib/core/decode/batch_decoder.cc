@@ -1,6 +1,8 @@
 #include "batch_decoder.h"
 
+#include "core/decode/bayes/screen.h"
 #include "core/numeric/quantile.h"
+#include "music_screen.h"
 
 #include <limits>
 #include <utility>
@@ -13,6 +15,18 @@ proposals proposals_of(const std::string& method)
     return method == "genie"        ? proposals::given
            : method == "exhaustive" ? proposals::exhaustive
                                     : proposals::by_need;
+}
+
+//! Null if the method has none for this code.
+template <class T>
+std::unique_ptr<screen<T>> make_screen(const check_space& space, const decoder_options& options,
+                                       const estimator<wide<T>>& method)
+{
+    if (options.method == "bayes")
+        return std::make_unique<bayes_screen<T>>(space);
+    if (music_screen<T>::suits(space, options))
+        return std::make_unique<music_screen<T>>(space, method.unit_threshold(), method.capacity());
+    return nullptr;
 }
 
 //! False for NaN and infinity, and for values whose squares could overflow.
@@ -66,24 +80,37 @@ batch_decoder<S>::batch_decoder(const check_space& space, const decoder_options&
     if (options.method == "linear" || find_locator(options.method))
         d_algebraic = make_algebraic_estimator<S>(space, options);
     d_is_linear = options.method == "linear";
-    if (options.method == "bayes")
-        d_screens.emplace(space, space);
+    d_screens = {make_screen<single>(space, options, method()),
+                 make_screen<S>(space, options, method())};
     d_giants.reserve(space.n);
 }
 
 template <class S>
 template <class T>
-void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t first, int count)
+void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t index)
+{
+    const int offset = 0;
+    load(buffers, index, &offset, 1);
+}
+
+template <class S>
+template <class T>
+void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t first, const int* offsets,
+                            int count)
 {
     const int n = d_space.n, extra = d_space.extra;
     d_first = first;
     d_count = count;
     S* samples = d_words[0].samples;
-    simd::convert(as_parts(buffers.received + first * n), count * n * parts<S>, as_parts(samples));
+    for (int slot = 0; slot < count; ++slot) {
+        d_offsets[slot] = offsets[slot];
+        simd::convert(as_parts(buffers.received + (first + offsets[slot]) * n), n * parts<S>,
+                      as_parts(samples + slot * n));
+    }
     d_extra_usable.fill(true);
     if (extra > 0) {
         for (int i = 0; i < count * extra; ++i) {
-            const cplx sample = buffers.extra[first * extra + i];
+            const cplx sample = buffers.extra[(first + offsets[i / extra]) * extra + i % extra];
             d_extra[i] = is_usable(sample) ? sample : 0;
             d_extra_usable[i / extra] &= is_usable(sample);
         }
@@ -93,12 +120,12 @@ void batch_decoder<S>::load(const decoder_buffers<T>& buffers, size_t first, int
     }
     for (int slot = 0; slot < count; ++slot) {
         word<S>& w = d_words[slot];
+        const size_t index = first + offsets[slot];
         w.epsilon = std::is_same_v<part_of<T>, float> ? 3e-7 : 2e-15;
         w.erased_count = 0;
-        const uint8_t* mask = buffers.erased ? buffers.erased + (first + slot) * n : nullptr;
+        const uint8_t* mask = buffers.erased ? buffers.erased + index * n : nullptr;
         w.energy = simd::energy(as_parts(w.samples), n * parts<S>);
-        const float* scales =
-            buffers.noise_scale ? buffers.noise_scale + (first + slot) * n : nullptr;
+        const float* scales = buffers.noise_scale ? buffers.noise_scale + index * n : nullptr;
         w.drop_scales();
         w.noise_factor = 1;
         if (!mask && !scales && w.energy < 1e200)
@@ -185,7 +212,7 @@ template <class T>
 void batch_decoder<S>::report(const decoder_buffers<T>& buffers, int slot)
 {
     const int n = d_space.n;
-    const size_t index = d_first + slot;
+    const size_t index = d_first + d_offsets[slot];
     std::copy_n((d_estimate.has_codeword ? d_estimate.codeword : d_estimate.repaired).begin(), n,
                 &d_repaired[slot * n]);
     d_shrinks[slot] = d_estimate.shrink;
@@ -226,13 +253,23 @@ void batch_decoder<S>::write_messages(const decoder_buffers<T>& buffers)
                 d_messages[i] = shrink * d_messages[i] + d_revealed[i];
             shrink = 1;
         }
-        part_of<T>* out = as_parts(buffers.message + (d_first + slot) * k);
+        const size_t index = d_first + d_offsets[slot];
+        part_of<T>* out = as_parts(buffers.message + index * k);
         if (simd::scale(message, size, shrink, out) < largest * largest)
             continue;
         std::fill_n(out, size, 0);
         if (buffers.reliable)
-            buffers.reliable[d_first + slot] = false;
+            buffers.reliable[index] = false;
     }
+}
+
+// The papers' methods cannot tell the noise by themselves, so "bayes" decodes the word for that.
+template <class S>
+void batch_decoder<S>::observe(int slot, const channel_model& channel, observation& seen)
+{
+    if (d_algebraic)
+        d_bayes.decode(d_words[slot], channel, proposals::quick, d_estimate);
+    seen.take_from(d_words[slot], d_estimate, channel, d_space);
 }
 
 template <class S>
@@ -246,16 +283,32 @@ void batch_decoder<S>::decode_loaded(const decoder_buffers<T>& buffers,
         const word<S>& w = d_words[slot];
         decode_word(slot, channel);
         report(buffers, slot);
-        observation& seen = observations[slot];
+        observation& seen = observations[d_offsets[slot]];
         seen.giants = int(d_giants.size());
         seen.silent = w.is_silent();
         seen.wanted = seen.wanted && is_informative(slot);
-        if (seen.wanted && d_algebraic)
-            d_bayes.decode(w, channel, proposals::quick, d_estimate);
         if (seen.wanted)
-            seen.take_from(w, d_estimate, channel, d_space);
+            observe(slot, channel, seen);
     }
     write_messages(buffers);
+}
+
+//! Loads the words whose offsets are `chosen`, as many at once as fit, and calls `action` each
+//! time.
+template <class S>
+template <class T, class Chosen, class Action>
+void batch_decoder<S>::load_chosen(const decoder_buffers<T>& buffers, size_t first, int count,
+                                   Chosen chosen, Action action)
+{
+    int offsets[max_screened], size = 0;
+    for (int offset = 0; offset < count; ++offset) {
+        offsets[size] = offset;
+        size += chosen(offset);
+    }
+    for (int start = 0; start < size; start += simd::batch) {
+        load(buffers, first, offsets + start, std::min(simd::batch, size - start));
+        action();
+    }
 }
 
 template <class S>
@@ -263,25 +316,29 @@ template <class T>
 void batch_decoder<S>::decode(const decoder_buffers<T>& buffers, size_t first, int count,
                               const channel_model& channel, observation* observations)
 {
-    typename screen<T>::passed_words passed;
-    if (d_screens)
-        passed =
-            std::get<screen<T>>(*d_screens).decode(buffers, first, count, channel, observations);
-    for (int start = 0, end = 0; start < count; start = ++end) {
-        while (end < count && !passed[end])
-            ++end;
-        if (end == start)
-            continue;
-        load(buffers, first + start, end - start);
-        decode_loaded(buffers, channel, observations + start);
-    }
+    passed_words passed{};
+    if (const auto& fast = std::get<std::unique_ptr<screen<T>>>(d_screens))
+        fast->decode(buffers, first, count, channel, observations, passed);
+    load_chosen(
+        buffers, first, count, [&](int offset) { return !passed[offset]; },
+        [&] { decode_loaded(buffers, channel, observations); });
+    if (!d_algebraic)
+        return;
+    load_chosen(
+        buffers, first, count,
+        [&](int offset) { return passed[offset] && observations[offset].wanted; },
+        [&] {
+            d_words.project(0, d_count);
+            for (int slot = 0; slot < d_count; ++slot)
+                observe(slot, channel, observations[d_offsets[slot]]);
+        });
 }
 
 template class batch_decoder<double>;
 template class batch_decoder<cplx>;
 
 #define DFTCODES_INSTANTIATE(T)                                                                    \
-    template void batch_decoder<wide<T>>::load(const decoder_buffers<T>&, size_t, int);            \
+    template void batch_decoder<wide<T>>::load(const decoder_buffers<T>&, size_t);                 \
     template void batch_decoder<wide<T>>::decode_loaded(const decoder_buffers<T>&,                 \
                                                         const channel_model&, observation*);       \
     template void batch_decoder<wide<T>>::decode(const decoder_buffers<T>&, size_t, int,           \

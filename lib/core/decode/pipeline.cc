@@ -15,20 +15,19 @@ constexpr size_t steady_samples = 16384;
 // A stream is given up only while under one word in ten fits.
 constexpr int failures_per_success = 9;
 
-size_t batches_in(size_t words) { return (words + simd::batch - 1) / simd::batch; }
-
-int words_in_batch(size_t batch, size_t words)
-{
-    return int(std::min<size_t>(simd::batch, words - batch * simd::batch));
-}
+// A batch is at most this part of a model's likely life, as its end may be decoded in vain.
+constexpr size_t batches_per_model = 8;
+// So that threads seldom write to one cache line.
+constexpr size_t samples_per_task = 8192;
 
 } // namespace
 
-// A task is several batches of a short code, so that threads seldom write to one cache line.
+// A task is one batch, or several of a short code.
 class task_layout
 {
 public:
-    task_layout(size_t words, int n) : d_batches(batches_in(words)), d_size(std::max(1, 1024 / n))
+    task_layout(size_t batches, size_t samples_per_batch)
+        : d_batches(batches), d_size(std::max<size_t>(1, samples_per_task / samples_per_batch))
     {
     }
 
@@ -49,8 +48,8 @@ private:
 template <class S>
 pipeline<S>::pipeline(const check_space& space, const decoder_options& options)
     : d_space(space), d_options(options),
-      d_learner(space, d_decoders.emplace_back(space, options).bayes()), d_batches(1),
-      d_unseen(d_learner.window())
+      d_learner(space, d_decoders.emplace_back(space, options).bayes()),
+      d_observations(d_decoders[0].capacity()), d_is_ready(1), d_unseen(d_learner.window())
 {
 }
 
@@ -59,8 +58,10 @@ void pipeline<S>::prepare_threads(int threads)
 {
     while (int(d_decoders.size()) < threads)
         d_decoders.emplace_back(d_space, d_options);
-    if (threads > 1 && d_batches.size() == 1)
-        d_batches = std::vector<batch_observations>(batches_in(learner<S>::words_per_revision));
+    if (threads > 1 && d_is_ready.size() == 1) {
+        d_observations.resize(learner<S>::words_per_revision);
+        d_is_ready = std::vector<std::atomic<bool>>(d_observations.size() / simd::batch);
+    }
 }
 
 //! Returns whether later words can still be decoded as this one was.
@@ -92,7 +93,7 @@ void pipeline<S>::remind_learner(const decoder_buffers<T>& buffers)
 {
     for (size_t i = d_unseen_count - std::min(d_unseen_count, d_unseen.size()); i < d_unseen_count;
          ++i) {
-        d_decoders[0].load(buffers, d_unseen[i % d_unseen.size()], 1);
+        d_decoders[0].load(buffers, d_unseen[i % d_unseen.size()]);
         d_learner.remember(d_decoders[0].loaded(0));
     }
     d_unseen_count = 0;
@@ -104,7 +105,7 @@ size_t pipeline<S>::decode_with_refit(const decoder_buffers<T>& buffers, size_t 
 {
     remind_learner(buffers);
     batch_decoder<S>& decoder = d_decoders[0];
-    decoder.load(buffers, index, 1);
+    decoder.load(buffers, index);
     observation seen;
     seen.wanted = decoder.is_informative(0);
     if (seen.wanted)
@@ -114,7 +115,7 @@ size_t pipeline<S>::decode_with_refit(const decoder_buffers<T>& buffers, size_t 
         if (!seen.wanted || seen.giants <= giants)
             break;
         d_learner.refit_with(decoder.loaded(0), true, d_options);
-        decoder.load(buffers, index, 1);
+        decoder.load(buffers, index);
     }
     learn(buffers, index, seen);
     return 1;
@@ -126,41 +127,46 @@ template <class T>
 size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first, size_t count,
                                  int threads)
 {
-    count = std::min(count, threads > 1 ? d_batches.size() * simd::batch : simd::batch);
     // Words after a revision are decoded in vain, so few are risked while revisions come fast.
-    if (const size_t likely = std::max(d_model_age, d_last_model_age); likely < simd::batch)
-        count = std::min(count, likely);
+    const size_t likely = std::max(d_model_age, d_last_model_age);
+    const size_t batch_size =
+        std::clamp<size_t>(likely / batches_per_model / simd::batch * simd::batch, simd::batch,
+                           d_decoders[0].capacity());
+    count = std::min(count, likely < simd::batch ? likely
+                            : threads > 1        ? d_observations.size()
+                                                 : batch_size);
+    const size_t batches = (count + batch_size - 1) / batch_size;
     const channel_model assumed = model();
     const size_t spacing = d_decoders[0].is_algebraic() ? words_per_observation : 1,
                  start = d_decoded;
     const auto decode_batch = [&, observes = learns()](int thread, size_t batch) {
-        const int words = words_in_batch(batch, count);
-        observation* observations = d_batches[batch].observations.data();
+        const size_t offset = batch * batch_size;
+        const int words = int(std::min(batch_size, count - offset));
+        observation* observations = &d_observations[offset];
         for (int slot = 0; slot < words; ++slot)
-            observations[slot].wanted =
-                observes && ((start + batch * simd::batch + slot) & (spacing - 1)) == 0;
-        d_decoders[thread].decode(buffers, first + batch * simd::batch, words, assumed,
-                                  observations);
-        d_batches[batch].ready.store(true, std::memory_order_release);
+            observations[slot].wanted = observes && ((start + offset + slot) & (spacing - 1)) == 0;
+        d_decoders[thread].decode(buffers, first + offset, words, assumed, observations);
+        d_is_ready[batch].store(true, std::memory_order_release);
     };
 
-    for (size_t batch = 0; batch < batches_in(count); ++batch)
-        d_batches[batch].ready.store(false, std::memory_order_relaxed);
-    const task_layout layout(count, d_space.n);
+    for (size_t batch = 0; batch < batches; ++batch)
+        d_is_ready[batch].store(false, std::memory_order_relaxed);
+    const task_layout layout(batches, batch_size * d_space.n);
     const auto decode_task = [&](int thread, size_t task) {
         layout.for_each_batch(task, [&](size_t batch) { decode_batch(thread, batch); });
     };
     shared_tasks tasks(layout.count());
     int running = 1;
-    for (size_t done = 0, task; done < count;) {
-        batch_observations& next = d_batches[done / simd::batch];
-        if (next.ready.load(std::memory_order_acquire)) {
-            const observation& seen = next.observations[done % simd::batch];
-            if (seen.wanted && seen.giants == 0 && !d_options.noise_variance)
-                d_unseen[d_unseen_count++ % d_unseen.size()] = first + done;
-            if (!learn(buffers, first + done++, seen)) {
-                d_steady = done * d_space.n >= steady_samples;
-                return done;
+    for (size_t done = 0, batch = 0, task; done < count;) {
+        if (d_is_ready[batch].load(std::memory_order_acquire)) {
+            for (const size_t end = std::min(count, ++batch * batch_size); done < end;) {
+                const observation& seen = d_observations[done];
+                if (seen.wanted && seen.giants == 0 && !d_options.noise_variance)
+                    d_unseen[d_unseen_count++ % d_unseen.size()] = first + done;
+                if (!learn(buffers, first + done++, seen)) {
+                    d_steady = done * d_space.n >= steady_samples;
+                    return done;
+                }
             }
         } else if (running < threads && (done > 0 || d_steady) && layout.count() > 1) {
             tasks.add_helper([&, thread = running++](size_t own) { decode_task(thread, own); });

@@ -39,11 +39,6 @@ private:
     //! Long enough for the monitor to name a more exact cause first.
     static constexpr int max_failures = 1000;
 
-    struct batch_observations {
-        std::array<observation, simd::batch> observations;
-        std::atomic<bool> ready{false};
-    };
-
     bool learns() const { return !d_decoders[0].is_algebraic() || !d_options.noise_variance; }
     void prepare_threads(int threads);
     template <class T>
@@ -59,7 +54,8 @@ private:
     const decoder_options& d_options;
     std::deque<batch_decoder<S>> d_decoders; //!< one for each thread
     learner<S> d_learner;
-    std::vector<batch_observations> d_batches;
+    std::vector<observation> d_observations;   //!< of the words decoded ahead
+    std::vector<std::atomic<bool>> d_is_ready; //!< for each of their batches
     std::vector<size_t> d_unseen; //!< a ring of the words seen, but not yet shown to the learner
     size_t d_unseen_count = 0;
     size_t d_decoded = 0;

@@ -150,8 +150,11 @@ struct estimate {
     }
 };
 
-//! The most energy that noise of variance 1 plausibly leaves: the chi-squared point near 1 - 1e-4
-//! for `deviations` = 3.7, by the Wilson-Hilferty approximation.
+//! Noise alone goes past this many deviations in about one word of 10,000.
+inline constexpr double plausible_deviations = 3.7;
+
+//! The most energy that noise of variance 1 plausibly leaves: a chi-squared point, by the
+//! Wilson-Hilferty approximation.
 template <class S>
 double noise_limit(double freedom, double deviations)
 {
@@ -161,7 +164,8 @@ double noise_limit(double freedom, double deviations)
 }
 
 template <class S>
-bool noise_explains(double residual, double freedom, double noise, double deviations = 3.7)
+bool noise_explains(double residual, double freedom, double noise,
+                    double deviations = plausible_deviations)
 {
     return freedom < 0.5 || residual <= noise * noise_limit<S>(freedom, deviations);
 }

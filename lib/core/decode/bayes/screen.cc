@@ -2,8 +2,6 @@
 
 #include "message_passing.h"
 
-#include <numeric>
-
 namespace gr::dftcodes::core {
 namespace {
 
@@ -16,8 +14,8 @@ constexpr double max_channel_ridge = 0.01, max_word_ridge = 0.02, max_dense_prio
 } // namespace
 
 template <class T>
-screen<T>::screen(const check_space& space)
-    : d_space(space), d_maps(space.maps<P>()), d_per_check(1.0 / space.dimension),
+bayes_screen<T>::bayes_screen(const check_space& space)
+    : screen<T>(space), d_per_check(1.0 / space.dimension),
       d_per_dimension(1.0 / space.signal_dimension()),
       d_has_rivals(!message_passing<wide<T>>::suits(space))
 {
@@ -48,9 +46,9 @@ screen<T>::screen(const check_space& space)
 }
 
 template <class T>
-bool screen<T>::suits(const channel_model& channel)
+bool bayes_screen<T>::suits(const channel_model& channel)
 {
-    if (d_job.max_errors <= 0 || !(channel.noise > 1e-20 && channel.noise < 1e15))
+    if (d_job.max_errors <= 0 || !this->is_in_range(channel.noise))
         return false;
     d_prior.update(channel.rate, 0, d_space);
     d_caution = d_has_rivals ? caution_at(overload_of(channel, d_space)) : 1;
@@ -59,7 +57,7 @@ bool screen<T>::suits(const channel_model& channel)
 }
 
 template <class T>
-bool screen<T>::is_beyond_doubt(double noise) const
+bool bayes_screen<T>::is_beyond_doubt(double noise) const
 {
     const int size = d_found.size;
     const double to_size = d_per_dimension * d_job.scale / half<T>;
@@ -91,7 +89,7 @@ bool screen<T>::is_beyond_doubt(double noise) const
 }
 
 template <class T>
-double screen<T>::variance(int i, double noise) const
+double bayes_screen<T>::variance(int i, double noise) const
 {
     const double share = i == d_found.size - 1 ? d_found.last_share : 1;
     return share * noise * std::max(0.0, d_found.noise_gains[i] - 1.0) +
@@ -100,7 +98,7 @@ double screen<T>::variance(int i, double noise) const
 
 // The way through the message is shorter than the projector's, and gives both at once.
 template <class T>
-void screen<T>::split(const T* received, int count, T* messages)
+void bayes_screen<T>::split(const T* received, int count, T* messages)
 {
     const int n = d_space.n, width = d_job.width;
     d_maps.to_message.apply(as_parts(received), count, as_parts(messages));
@@ -118,23 +116,8 @@ void screen<T>::split(const T* received, int count, T* messages)
 }
 
 template <class T>
-void screen<T>::mend(P shrink, T* __restrict message) const
-{
-    const int k = d_space.code.k;
-    for (int i = 0; i < d_found.size; ++i) {
-        const T* column =
-            reinterpret_cast<const T*>(d_maps.to_message.column(d_found.positions[i]));
-        const T error = value(i);
-        for (int j = 0; j < k; ++j)
-            message[j] -= error * column[j];
-    }
-    for (int j = 0; j < k; ++j)
-        message[j] *= shrink;
-}
-
-template <class T>
-bool screen<T>::decode_word(const T* received, const P* checks, const channel_model& channel,
-                            T* message, observation& seen)
+bool bayes_screen<T>::decode_word(const T* received, const P* checks, const channel_model& channel,
+                                  T* message, observation& seen)
 {
     const int n = d_space.n;
     const double noise = channel.noise;
@@ -164,11 +147,14 @@ bool screen<T>::decode_word(const T* received, const P* checks, const channel_mo
         const int position = d_found.positions[i];
         const T repaired = received[position] - value(i);
         word_energy += energy(repaired) - energy(received[position]);
+        this->mend(position, value(i), message);
         predicted += variance(i, noise);
         if (i < seen.count)
             seen.add_impulse(energy(value(i)), channel);
     }
-    mend(P(1 - ridge), message);
+    const P shrink = P(1 - ridge);
+    for (int j = 0; j < d_space.code.k; ++j)
+        message[j] *= shrink;
     seen.fits = error_is_small(predicted, 0, d_space, noise);
     d_reliable = error_is_small(d_caution * predicted, 0, d_space, noise);
     seen.freedom = d_space.dimension - seen.count;
@@ -178,60 +164,33 @@ bool screen<T>::decode_word(const T* received, const P* checks, const channel_mo
 }
 
 template <class T>
-void screen<T>::report(const decoder_buffers<T>& buffers, size_t index, double noise,
-                       const observation& seen) const
+void bayes_screen<T>::decode(const decoder_buffers<T>& buffers, size_t first, int count,
+                             const channel_model& channel, observation* observations,
+                             passed_words& passed)
 {
-    const size_t n = d_space.n, first = index * n;
-    if (buffers.count)
-        buffers.count[index] = seen.count;
-    if (buffers.reliable)
-        buffers.reliable[index] = d_reliable;
-    if (buffers.errors) {
-        std::fill_n(as_parts(buffers.errors + first), n * parts<T>, 0);
-        for (int i = 0; i < seen.count; ++i)
-            buffers.errors[first + d_found.positions[i]] = value(i);
-    }
-    if (buffers.repaired) {
-        std::copy_n(buffers.received + first, n, buffers.repaired + first);
-        for (int i = 0; i < d_found.size; ++i)
-            buffers.repaired[first + d_found.positions[i]] -= value(i);
-    }
-    if (buffers.predicted_error) {
-        std::fill_n(buffers.predicted_error + first, n, 0);
-        for (int i = 0; i < d_found.size; ++i)
-            buffers.predicted_error[first + d_found.positions[i]] = float(variance(i, noise));
-    }
-}
-
-template <class T>
-typename screen<T>::passed_words screen<T>::decode(const decoder_buffers<T>& buffers, size_t first,
-                                                   int count, const channel_model& channel,
-                                                   observation* observations)
-{
-    passed_words passed;
     if (buffers.noise_scale || !suits(channel))
-        return passed;
+        return;
     const int n = d_space.n;
     d_job.scale = P(half<T> / channel.noise);
     T* messages = buffers.message + first * d_space.code.k;
     split(buffers.received + first * n, count, messages);
     for (int slot = 0; slot < count; ++slot) {
         const size_t index = first + slot;
-        const uint8_t* mask = buffers.erased ? buffers.erased + index * n : nullptr;
-        if (mask && std::accumulate(mask, mask + n, 0) > 0)
+        if (this->has_erasures(buffers, index))
             continue;
         if (!decode_word(buffers.received + index * n, &d_checks[slot * parts<T> * d_job.width],
                          channel, messages + slot * d_space.code.k, observations[slot]))
             continue;
-        passed.set(slot);
-        report(buffers, index, channel.noise, observations[slot]);
+        passed[slot] = true;
+        this->report(
+            buffers, index, d_reliable, d_found.positions, d_found.size, observations[slot].count,
+            [&](int i) { return value(i); }, [&](int i) { return variance(i, channel.noise); });
     }
-    return passed;
 }
 
-template class screen<float>;
-template class screen<double>;
-template class screen<std::complex<float>>;
-template class screen<cplx>;
+template class bayes_screen<float>;
+template class bayes_screen<double>;
+template class bayes_screen<std::complex<float>>;
+template class bayes_screen<cplx>;
 
 } // namespace gr::dftcodes::core

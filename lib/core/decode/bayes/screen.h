@@ -1,47 +1,38 @@
 #pragma once
 
-#include "core/decode/learning/observation.h"
+#include "core/decode/screen.h"
 #include "core/numeric/simd/pursuit.h"
 #include "model.h"
 
-#include <gnuradio/dftcodes/decoder.h>
-
-#include <bitset>
-
 namespace gr::dftcodes::core {
 
-//! Decodes the words that a greedy pass settles beyond doubt, which on a usual channel is nearly
-//! all. It works in the samples' own type T, and leaves every other word to the full search.
+//! The screen of "bayes": a word passes if a greedy pass settles it beyond doubt.
 template <class T>
-class screen
+class bayes_screen : public screen<T>
 {
 public:
-    using passed_words = std::bitset<simd::batch>;
+    explicit bayes_screen(const check_space& space);
 
-    explicit screen(const check_space& space);
+    int capacity() const override { return simd::batch; }
 
-    //! Writes the outputs and observations of the words that pass. It may spoil the others'
-    //! messages.
-    passed_words decode(const decoder_buffers<T>& buffers, size_t first, int count,
-                        const channel_model& channel, observation* observations);
+    void decode(const decoder_buffers<T>& buffers, size_t first, int count,
+                const channel_model& channel, observation* observations,
+                passed_words& passed) override;
 
 private:
     using P = part_of<T>;
+    using screen<T>::d_space;
+    using screen<T>::d_maps;
 
     bool suits(const channel_model& channel);
     void split(const T* received, int count, T* messages);
-    void mend(P shrink, T* message) const;
     bool decode_word(const T* received, const P* checks, const channel_model& channel, T* message,
                      observation& seen);
     bool is_beyond_doubt(double noise) const;
-    void report(const decoder_buffers<T>& buffers, size_t index, double noise,
-                const observation& seen) const;
 
     T value(int i) const { return planar_at<T>(d_found.values, simd::max_pursued, i); }
     double variance(int i, double noise) const;
 
-    const check_space& d_space;
-    const word_maps<P>& d_maps;
     double d_per_check, d_per_dimension;
     bool d_has_rivals; //!< whether quite another set of errors may fit a word as well
     word_prior d_prior;

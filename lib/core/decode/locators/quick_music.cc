@@ -47,15 +47,14 @@ simd::matrix_element element_of(const real_row& row, int column, double scale)
 } // namespace
 
 quick_music::quick_music(const check_space& space, int length)
-    : d_length(length), d_stride(space.syndrome_length), d_values(2 * length * simd::float_batch),
-      d_nearest(length * simd::float_batch)
+    : d_length(length), d_values(2 * length * lanes), d_counts(lanes), d_nearest(length * lanes)
 {
     const bool symmetric = length == space.n - space.code.k && is_symmetric(space.code, length);
-    d_rank_per_error = symmetric ? 1 : 2;
+    d_search.rank_per_probe = symmetric ? 1 : 2;
     const int height = hankel_svd::rows_for(length);
     const std::vector<real_row> rows = real_rows(height, symmetric);
     // A symmetric matrix's later columns mirror its earlier ones; a middle one has no twin.
-    const int columns = d_rank_per_error * (length - length / 2);
+    const int columns = d_search.rank_per_probe * (length - length / 2);
     for (const real_row& row : rows)
         for (int c = 0; c < columns; ++c)
             d_elements.push_back(element_of(row, c, c == columns / 2 * 2 ? M_SQRT1_2 : 1));
@@ -85,32 +84,16 @@ quick_music::quick_music(const check_space& space, int length)
     d_search.elements = d_elements.data();
     d_search.start = d_start.data();
     d_search.probes = d_probes.data();
+    d_search.wanted = d_counts.data();
     d_search.nearest = d_nearest.data();
     d_search.scratch = d_scratch.data();
 }
 
-void quick_music::locate(const cplx* syndromes, int words, int count, int32_t* positions)
+void quick_music::search(int words)
 {
-    if (count == d_search.probe_count) {
-        for (int w = 0; w < words; ++w)
-            std::copy_n(d_candidates.begin(), count, positions + w * count);
-        return;
-    }
-    for (int w = 0; w < words; ++w)
-        for (int l = 0; l < d_length; ++l) {
-            const cplx sample = syndromes[w * d_stride + l];
-            d_values[2 * l * simd::float_batch + w] = float(sample.real());
-            d_values[(2 * l + 1) * simd::float_batch + w] = float(sample.imag());
-        }
     d_search.lanes = words;
-    d_search.wanted = count;
-    d_search.rank = d_rank_per_error * count;
+    d_search.most_wanted = int(*std::max_element(&d_counts[0], &d_counts[0] + words));
     simd::find_nearest_probes(d_search);
-    for (int w = 0; w < words; ++w, positions += count) {
-        positions[0] = -1;
-        for (int i = 0; i < count && d_nearest[w] >= 0; ++i)
-            positions[i] = d_candidates[int(d_nearest[i * simd::float_batch + w])];
-    }
 }
 
 } // namespace gr::dftcodes::core

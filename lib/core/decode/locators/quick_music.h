@@ -10,24 +10,47 @@ namespace gr::dftcodes::core {
 class quick_music
 {
 public:
-    //! Rounding grows with the matrix, and memory with its square.
-    static constexpr int max_length = 64;
+    static constexpr int lanes = simd::float_batch;
+
+    static bool suits(const check_space& space, int length)
+    {
+        return space.is_circulant && length <= max_length;
+    }
 
     //! Uses the first `length` samples of each syndrome.
     quick_music(const check_space& space, int length);
 
-    //! Writes `count` sorted positions for each of up to simd::float_batch words. The first is -1
-    //! where it is in doubt. Syndromes start `space.syndrome_length` apart.
-    void locate(const cplx* syndromes, int words, int count, int32_t* positions);
+    //! Takes a syndrome's real and imaginary parts, and its count of errors, from 1.
+    template <class P>
+    void load(int lane, const P* syndrome, int count)
+    {
+        for (int i = 0; i < 2 * d_length; ++i)
+            d_values[i * lanes + lane] = float(syndrome[i]);
+        d_counts[lane] = float(count);
+    }
+
+    //! Searches the first `words` lanes.
+    void search(int words);
+
+    //! Writes a lane's sorted positions, or returns false if they are in doubt.
+    bool read(int lane, int32_t* positions) const
+    {
+        if (d_nearest[lane] < 0)
+            return false;
+        for (int i = 0; i < int(d_counts[lane]); ++i)
+            positions[i] = d_candidates[int(d_nearest[i * lanes + lane])];
+        return true;
+    }
 
 private:
+    //! Rounding grows with the matrix, and memory with its square.
+    static constexpr int max_length = 64;
+
     int d_length;
-    int d_stride;
-    int d_rank_per_error;
     std::vector<int> d_candidates;
     std::vector<simd::matrix_element> d_elements;
     std::vector<float> d_start, d_probes;
-    aligned_array<float> d_values, d_nearest, d_scratch;
+    aligned_array<float> d_values, d_counts, d_nearest, d_scratch;
     simd::subspace_search d_search{};
 };
 

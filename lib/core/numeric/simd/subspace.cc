@@ -26,6 +26,7 @@ constexpr float near_tie = 1e-4f;
 HWY_INLINE vec all(float value) { return hn::Set(tag(), value); }
 
 //! Subspace iteration on the covariance R, for one vector's lanes. Sizes of 0 are not fixed.
+//! `rank` is the highest of any lane; past a lane's own, its basis vectors are zero.
 template <int Rows, int Rank>
 class subspace_iteration
 {
@@ -40,6 +41,8 @@ public:
 
     HWY_INLINE void run(int lane)
     {
+        d_wanted = hn::LoadU(tag(), d_search.wanted + lane);
+        d_rank = hn::Mul(d_wanted, all(float(d_search.rank_per_probe)));
         const mask in_range = form_covariance(d_search.values + lane);
         for (int i = 0; i < rank() * rows(); ++i)
             d_basis[i] = all(d_search.start[i]);
@@ -55,7 +58,8 @@ public:
 
 private:
     int rows() const { return Rows ? Rows : d_search.rows; }
-    int rank() const { return Rank ? Rank : d_search.rank; }
+    int rank() const { return Rank ? Rank : d_search.rank_per_probe * d_search.most_wanted; }
+    HWY_INLINE mask uses(int vector) const { return hn::Lt(all(float(vector)), d_rank); }
 
     static HWY_INLINE vec dot(const vec* a, const vec* b, int size)
     {
@@ -107,18 +111,20 @@ private:
                 subtract(dot(done, image, rows()), done, image);
             const vec scale = hn::Div(all(1), hn::Sqrt(dot(image, image, rows())));
             for (int i = 0; i < rows(); ++i)
-                d_basis[j * rows() + i] = hn::Mul(scale, image[i]);
+                d_basis[j * rows() + i] = hn::IfThenElseZero(uses(j), hn::Mul(scale, image[i]));
         }
     }
 
     //! Of any quantity here, all being at most 1: from the sums, and from a skewed basis.
     HWY_INLINE vec rounding_bound() const
     {
-        vec bound = all(FLT_EPSILON * float(rows() * (rank() + 2)));
+        vec bound = hn::MulAdd(d_rank, all(FLT_EPSILON * float(rows())),
+                               all(2 * FLT_EPSILON * float(rows())));
         for (int j = 0; j < rank(); ++j)
             for (int i = 0; i <= j; ++i) {
                 const vec product = dot(d_basis + i * rows(), d_basis + j * rows(), rows());
-                bound = hn::MulAdd(all(2), hn::Abs(hn::Sub(product, all(i == j))), bound);
+                const vec exact = hn::IfThenElseZero(uses(j), all(i == j));
+                bound = hn::MulAdd(all(2), hn::Abs(hn::Sub(product, exact)), bound);
             }
         return bound;
     }
@@ -127,7 +133,7 @@ private:
     //! change: no probe's distance moves by more than that.
     HWY_INLINE vec measure_distances(vec rounding)
     {
-        const int wanted = d_search.wanted;
+        const int wanted = d_search.most_wanted;
         std::fill_n(d_lowest, wanted + 1, all(2));
         const float* probe = d_search.probes;
         for (int p = 0; p < d_search.probe_count; ++p, probe += rows()) {
@@ -145,8 +151,15 @@ private:
                 squared = hn::Max(kept, squared);
             }
         }
-        const vec gap = hn::Sub(hn::Sqrt(hn::Sub(d_lowest[wanted], rounding)),
-                                hn::Sqrt(hn::Add(d_lowest[wanted - 1], rounding)));
+        d_farthest_taken = d_lowest[0];
+        vec nearest_left = d_lowest[1];
+        for (int i = 1; i < wanted; ++i) {
+            const mask taken = hn::Lt(all(float(i)), d_wanted);
+            d_farthest_taken = hn::IfThenElse(taken, d_lowest[i], d_farthest_taken);
+            nearest_left = hn::IfThenElse(taken, d_lowest[i + 1], nearest_left);
+        }
+        const vec gap = hn::Sub(hn::Sqrt(hn::Sub(nearest_left, rounding)),
+                                hn::Sqrt(hn::Add(d_farthest_taken, rounding)));
         return hn::MulSub(gap, all(0.5f), all(near_tie));
     }
 
@@ -176,7 +189,7 @@ private:
         mask positive = hn::FirstN(tag(), float_batch);
         for (int j = 0; j < rank(); ++j) {
             const vec* row = d_projected + j * rank();
-            const vec pivot = hn::Sub(row[j], floor);
+            const vec pivot = hn::IfThenElse(uses(j), hn::Sub(row[j], floor), all(1));
             positive = hn::And(positive, hn::Gt(pivot, all(0)));
             for (int i = j + 1; i < rank(); ++i) {
                 const vec factor = hn::Div(row[i], pivot);
@@ -190,11 +203,10 @@ private:
 
     HWY_INLINE void write_nearest(mask proved, float* out)
     {
-        const int wanted = d_search.wanted;
-        const vec limit = d_lowest[wanted - 1];
+        const int wanted = d_search.most_wanted;
         vec* nearest = d_lowest;
         for (int p = d_search.probe_count - 1; p >= 0; --p) {
-            const mask taken = hn::Le(d_distances[p], limit);
+            const mask taken = hn::Le(d_distances[p], d_farthest_taken);
             for (int i = wanted - 1; i > 0; --i)
                 nearest[i] = hn::IfThenElse(taken, nearest[i - 1], nearest[i]);
             nearest[0] = hn::IfThenElse(taken, all(float(p)), nearest[0]);
@@ -206,6 +218,7 @@ private:
 
     const subspace_search d_search;
     vec *d_covariance, *d_basis, *d_image, *d_projected, *d_lowest, *d_distances, *d_matrix;
+    vec d_wanted, d_rank, d_farthest_taken;
 };
 
 template <int Rows, int Rank>
@@ -220,9 +233,10 @@ HWY_NOINLINE void search_lanes(const subspace_search& search)
 template <int Rows>
 HWY_INLINE void search_any_rank(const subspace_search& search)
 {
-    search.rank == 1   ? search_lanes<Rows, 1>(search)
-    : search.rank == 2 ? search_lanes<Rows, 2>(search)
-                       : search_lanes<Rows, 0>(search);
+    const int rank = search.rank_per_probe * search.most_wanted;
+    rank == 1   ? search_lanes<Rows, 1>(search)
+    : rank == 2 ? search_lanes<Rows, 2>(search)
+                : search_lanes<Rows, 0>(search);
 }
 
 void search_any_size(const subspace_search& search)

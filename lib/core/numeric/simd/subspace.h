@@ -20,13 +20,14 @@ struct subspace_search {
     const matrix_element* elements; //!< row by row
     int rows;
     int columns;
-    int rank;            //!< under `rows`
-    const float* start;  //!< `rank` vectors in general position, the same for all lanes
+    int rank_per_probe;  //!< a lane's rank is this times its `wanted`, and is under `rows`
+    const float* start;  //!< `rows` vectors in general position, the same for all lanes
     const float* probes; //!< unit vectors, the same for all lanes
     int probe_count;
-    int wanted;     //!< at most `rank`, and under `probe_count`
-    float* nearest; //!< the indices of `wanted` probes, ascending; the first is -1 if in doubt
-    float* scratch; //!< aligned, of scratch_size()
+    const float* wanted; //!< for each lane, from 1 to `probe_count`
+    int most_wanted;     //!< by a lane in use
+    float* nearest;      //!< the indices of `wanted` probes, ascending; the first is -1 if in doubt
+    float* scratch;      //!< aligned, of scratch_size()
 
     int scratch_size() const
     {
@@ -34,7 +35,8 @@ struct subspace_search {
     }
 };
 
-//! Finds the probes nearest to the span of each matrix's `rank` leading left singular vectors.
+//! Finds the probes nearest to the span of each matrix's leading left singular vectors. A lane's
+//! result does not depend on the other lanes.
 void find_nearest_probes(const subspace_search& search);
 
 } // namespace gr::dftcodes::core::simd
