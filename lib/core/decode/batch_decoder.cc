@@ -314,16 +314,20 @@ void batch_decoder<S>::load_chosen(const decoder_buffers<T>& buffers, size_t fir
 template <class S>
 template <class T>
 void batch_decoder<S>::decode(const decoder_buffers<T>& buffers, size_t first, int count,
-                              const channel_model& channel, observation* observations)
+                              const channel_model& channel, bool uses_screen,
+                              observation* observations)
 {
     passed_words passed{};
-    if (const auto& fast = std::get<std::unique_ptr<screen<T>>>(d_screens))
+    const auto& fast = std::get<std::unique_ptr<screen<T>>>(d_screens);
+    if (fast && uses_screen)
         fast->decode(buffers, first, count, channel, observations, passed);
     load_chosen(
         buffers, first, count, [&](int offset) { return !passed[offset]; },
         [&] { decode_loaded(buffers, channel, observations); });
-    if (!d_algebraic)
+    if (!d_algebraic || !fast)
         return;
+    for (int offset = 0; offset < count; ++offset)
+        observations[offset].was_left = !passed[offset];
     load_chosen(
         buffers, first, count,
         [&](int offset) { return passed[offset] && observations[offset].wanted; },
@@ -342,7 +346,7 @@ template class batch_decoder<cplx>;
     template void batch_decoder<wide<T>>::decode_loaded(const decoder_buffers<T>&,                 \
                                                         const channel_model&, observation*);       \
     template void batch_decoder<wide<T>>::decode(const decoder_buffers<T>&, size_t, int,           \
-                                                 const channel_model&, observation*);
+                                                 const channel_model&, bool, observation*);
 DFTCODES_INSTANTIATE(float)
 DFTCODES_INSTANTIATE(double)
 DFTCODES_INSTANTIATE(std::complex<float>)

@@ -21,7 +21,7 @@ public:
     //! can be.
     template <class T>
     void decode(const decoder_buffers<T>& buffers, size_t first, int count,
-                const channel_model& channel, observation* observations);
+                const channel_model& channel, bool uses_screen, observation* observations);
 
     // The same for one word in two steps, without the screen.
     template <class T>

@@ -31,20 +31,16 @@ public:
 private:
     using P = part_of<T>;
     using screen<T>::d_space;
-    using syndrome_vector = Eigen::Map<Eigen::VectorX<T>>;
 
-    struct candidate {
-        int slot; //!< among the words given
-        int count;
-        double energy;
-        double residual; //!< the syndrome's energy, less that of the errors once they are fitted
-    };
+    //! The count of a word that cannot pass.
+    static constexpr int in_doubt = -1;
 
-    void admit(const decoder_buffers<T>& buffers, size_t first, int count, double noise);
-    void count_errors(double noise);
-    void sort_by_count();
-    bool fit(candidate& word, double noise);
-    bool settle(const decoder_buffers<T>& buffers, size_t index, candidate& word, double noise);
+    bool admit(const decoder_buffers<T>& buffers, size_t first, int words, double noise);
+    void count_errors(int words, double noise);
+    int sort_by_count(int words);
+    template <int Count>
+    bool fit(int slot, double noise);
+    bool settle(const decoder_buffers<T>& buffers, size_t first, int slot, double noise);
 
     P* syndrome(int slot) { return &d_syndromes[slot * d_to_syndrome.output_size()]; }
     //! A syndrome as a vector over the code's field, whose length is that of the word's checks.
@@ -58,11 +54,15 @@ private:
     linear_map<P> d_to_syndrome;
     quick_music d_music;
     simd::hankel_count d_counter{};
-    aligned_array<P> d_syndromes;
-    aligned_array<double> d_lanes, d_counts, d_scratch;
-    std::vector<candidate> d_admitted, d_sorted; //!< the latter from most errors to none
-    std::vector<int> d_uncounted, d_starts;
+    aligned_array<double> d_lanes, d_lane_counts, d_scratch;
+    std::vector<int> d_starts;             //!< of each count in `d_slots`
     std::vector<double> d_residual_limits; //!< over the noise, for each count of errors
+    // For each word given.
+    aligned_array<P> d_syndromes;
+    std::array<P, max_screened> d_energies{};
+    std::array<P, max_screened> d_residuals{}; //!< the syndrome's energy, less the fitted errors'
+    std::array<int, max_screened> d_counts{};
+    std::array<int, max_screened> d_slots{}; //!< the words that the next step takes
     // Of the word being settled.
     std::vector<int> d_positions;
     std::vector<wide<T>> d_system;

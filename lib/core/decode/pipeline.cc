@@ -69,7 +69,7 @@ template <class S>
 template <class T>
 bool pipeline<S>::learn(const decoder_buffers<T>& buffers, size_t index, const observation& seen)
 {
-    ++d_decoded;
+    const bool rests_screen = d_trial.record(d_decoded++, seen.was_left);
     const bool revised = seen.wanted && d_learner.observe(seen, d_options);
     if (buffers.noise_variance)
         buffers.noise_variance[index] = model().noise;
@@ -79,11 +79,11 @@ bool pipeline<S>::learn(const decoder_buffers<T>& buffers, size_t index, const o
     if (seen.wanted && !found_no_code())
         d_failures = is_distrusted || !seen.fits ? d_failures + 1
                                                  : std::max(0, d_failures - failures_per_success);
-    const bool holds = !revised && !d_learner.wants_refit(d_options);
+    const bool holds = !revised && !(seen.wanted && d_learner.wants_refit(d_options));
     ++d_model_age;
     if (!holds)
         d_last_model_age = std::exchange(d_model_age, 0);
-    return holds;
+    return holds && !rests_screen;
 }
 
 // Only a refit reads the recent words themselves, so they are loaded again when it may come.
@@ -127,14 +127,16 @@ template <class T>
 size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first, size_t count,
                                  int threads)
 {
+    const bool uses_screen = d_trial.uses_screen(d_decoded);
     // Words after a revision are decoded in vain, so few are risked while revisions come fast.
     const size_t likely = std::max(d_model_age, d_last_model_age);
     const size_t batch_size =
         std::clamp<size_t>(likely / batches_per_model / simd::batch * simd::batch, simd::batch,
-                           d_decoders[0].capacity());
-    count = std::min(count, likely < simd::batch ? likely
-                            : threads > 1        ? d_observations.size()
-                                                 : batch_size);
+                           uses_screen ? d_decoders[0].capacity() : simd::batch);
+    count = std::min(
+        {count, d_trial.words_alike(d_decoded), threads > 1 ? d_observations.size() : batch_size});
+    if (likely < simd::batch)
+        count = std::min(count, likely);
     const size_t batches = (count + batch_size - 1) / batch_size;
     const channel_model assumed = model();
     const size_t spacing = d_decoders[0].is_algebraic() ? words_per_observation : 1,
@@ -145,7 +147,8 @@ size_t pipeline<S>::decode_ahead(const decoder_buffers<T>& buffers, size_t first
         observation* observations = &d_observations[offset];
         for (int slot = 0; slot < words; ++slot)
             observations[slot].wanted = observes && ((start + offset + slot) & (spacing - 1)) == 0;
-        d_decoders[thread].decode(buffers, first + offset, words, assumed, observations);
+        d_decoders[thread].decode(buffers, first + offset, words, assumed, uses_screen,
+                                  observations);
         d_is_ready[batch].store(true, std::memory_order_release);
     };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "batch_decoder.h"
+#include "screen_trial.h"
 
 #include <atomic>
 #include <deque>
@@ -32,6 +33,7 @@ public:
     void visit_learnt(archive& fields)
     {
         fields(d_decoded, d_failures);
+        d_trial.visit(fields);
         d_learner.visit_learnt(fields);
     }
 
@@ -54,6 +56,7 @@ private:
     const decoder_options& d_options;
     std::deque<batch_decoder<S>> d_decoders; //!< one for each thread
     learner<S> d_learner;
+    screen_trial d_trial;
     std::vector<observation> d_observations;   //!< of the words decoded ahead
     std::vector<std::atomic<bool>> d_is_ready; //!< for each of their batches
     std::vector<size_t> d_unseen; //!< a ring of the words seen, but not yet shown to the learner

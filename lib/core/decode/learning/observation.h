@@ -12,7 +12,8 @@ struct observation {
     //! No term counts for more than this many times its mean, so that a giant is soon forgotten.
     static constexpr double max_term = 100;
 
-    bool wanted = false; //!< otherwise only `silent` and `giants` are filled in
+    bool wanted = false;   //!< otherwise only the next three are filled in
+    bool was_left = false; //!< by the screen of one of the papers' methods
     bool silent = false;
     int giants = 0; //!< impulses so large that they were erased
 

@@ -42,6 +42,9 @@ void multiply(const double* in, int in_stride, size_t words, matrix_view<double>
 //! The sum of squares.
 float energy(const float* values, int count);
 double energy(const double* values, int count);
+//! The same for each of `words` vectors, one after the other.
+void energies(const float* values, int count, int words, float* out);
+void energies(const double* values, int count, int words, double* out);
 
 void convert(const float* in, int count, double* out);
 inline void convert(const double* in, int count, double* out) { std::copy_n(in, count, out); }

@@ -34,6 +34,18 @@ HWY_INLINE T sum_squares(const T* values, int count)
 float float_energy(const float* values, int count) { return sum_squares(values, count); }
 double double_energy(const double* values, int count) { return sum_squares(values, count); }
 
+void float_energies(const float* values, int count, int words, float* out)
+{
+    for (int w = 0; w < words; ++w)
+        out[w] = sum_squares(values + w * count, count);
+}
+
+void double_energies(const double* values, int count, int words, double* out)
+{
+    for (int w = 0; w < words; ++w)
+        out[w] = sum_squares(values + w * count, count);
+}
+
 void widen_floats(const float* in, int count, double* out)
 {
     const tag d;
@@ -86,6 +98,8 @@ namespace gr::dftcodes::core::simd {
 
 HWY_EXPORT(float_energy);
 HWY_EXPORT(double_energy);
+HWY_EXPORT(float_energies);
+HWY_EXPORT(double_energies);
 HWY_EXPORT(widen_floats);
 HWY_EXPORT(scale_to_floats);
 HWY_EXPORT(scale_to_doubles);
@@ -98,6 +112,16 @@ float energy(const float* values, int count)
 double energy(const double* values, int count)
 {
     return HWY_DYNAMIC_DISPATCH(double_energy)(values, count);
+}
+
+void energies(const float* values, int count, int words, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(float_energies)(values, count, words, out);
+}
+
+void energies(const double* values, int count, int words, double* out)
+{
+    HWY_DYNAMIC_DISPATCH(double_energies)(values, count, words, out);
 }
 
 void convert(const float* in, int count, double* out)
