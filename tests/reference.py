@@ -30,6 +30,11 @@ def hankel(syndrome):
     return np.lib.stride_tricks.sliding_window_view(syndrome, rows).T
 
 
+def count_errors(syndrome, threshold):
+    above = np.linalg.svd(hankel(syndrome), compute_uv=False) ** 2 > threshold
+    return min(above.sum(), len(syndrome) // 2)
+
+
 def music_function(syndrome, n, count, step=1):
     matrix = hankel(syndrome)
     rows = len(matrix)
@@ -82,6 +87,12 @@ def syndrome_repair(syndrome, n, count):
 def least_squares(generator, word, lost):
     kept = np.setdiff1d(np.arange(len(word)), lost)
     return np.linalg.lstsq(generator[kept], word[kept], rcond=None)[0]
+
+
+def repair_gains(generator, lost):
+    """The error variance of each lost sample after least squares, for unit noise."""
+    from_kept = generator[lost] @ np.linalg.pinv(np.delete(generator, lost, axis=0))
+    return (abs(from_kept) ** 2).sum(axis=1)
 
 
 def posterior_mean(generator, words, noise, impulse, rate, most):
