@@ -53,13 +53,13 @@ def reed_solomon() -> Timed:
     )
 
 
-def decoder(name: str, code: dft.Code, least_db: float) -> Timed:
+def decoder(method: str, name: str, code: dft.Code, least_db: float) -> Timed:
     real = code.field == "real"
     message = dft.ImpulsiveChannel(1)(np.zeros((500_000 // code.n, code.k), "f" if real else "F"))
     return flowgraph(
-        name,
+        f"{method} block, {name}",
         dft.ImpulsiveChannel(1e-3, 10, 0.04, seed=1)(code.encode(message)),
-        lambda _: (dft.decoder_ff if real else dft.decoder_cc)(code),
+        lambda _: (dft.decoder_ff if real else dft.decoder_cc)(code, method),
         lambda out: np.mean(abs(out - message.ravel()) ** 2) < 10 ** (-least_db / 10),
     )
 
@@ -72,12 +72,16 @@ def noise_adder(graph: gr.top_block) -> gr.basic_block:
 
 def decoders() -> Iterator[Contest]:
     peer = reed_solomon()
-    for size, parity, least_db in [((64, 32), "spread", 32), ((17, 9), "bch", 30)]:
+    for method, size, parity, least_db in [
+        ("bayes", (64, 32), "spread", 32),
+        ("bayes", (17, 9), "bch", 30),
+        ("music", (17, 9), "bch", 22),
+    ]:
         name = f"{parity} ({size[0]},{size[1]})"
-        real = decoder(f"bayes block, {name}", dft.Code(*size, parity=parity), least_db)
+        real = decoder(method, name, dft.Code(*size, parity=parity), least_db)
         yield Contest(real, peer)
         code = dft.Code(*size, "complex", parity)
-        yield Contest(decoder(f"bayes block, complex {name}", code, least_db), real)
+        yield Contest(decoder(method, f"complex {name}", code, least_db), real)
 
 
 def unpinned_decoders() -> Iterator[Contest]:
