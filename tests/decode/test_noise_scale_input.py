@@ -47,3 +47,24 @@ def test_the_block_matches_numpy_and_erases_where_the_scale_is_negative(extra, m
     scale = np.where(given < 0, np.inf, given)
     expected = dft.Decoder(CODE).decode(RECEIVED, erased, samples, noise_scale=scale)
     assert_allclose(message, expected.message.ravel(), atol=1e-5)
+
+
+@pytest.mark.parametrize("told", [False, True], ids=["learnt", "told"])
+@pytest.mark.parametrize("level", [1e-4, 1, 1e3])
+@pytest.mark.parametrize("unit", [1e-3, 1e4])
+def test_the_unit_of_the_scales_changes_nothing(unit, level, told):
+    """A demodulator gives variances, which are far from 1."""
+    sent = CODE.encode(white((2000, 9)))
+    scale = np.random.default_rng(3).uniform(0.3, 3, sent.shape)
+    noisy = sent + np.sqrt(1e-3 * scale) * white(sent.shape, seed=4)
+    received = dft.ImpulsiveChannel(0, 4, 0.03)(noisy)
+
+    def decoded(unit, level):
+        decoder = dft.Decoder(CODE, noise_variance=1e-3 / unit if told else None)
+        result = decoder.decode(level * received, noise_scale=unit * level**2 * scale)
+        assert decoder.problem() == ""
+        return result.message / level, result.reliable
+
+    (usual, usual_flags), (message, flags) = decoded(1, 1), decoded(unit, level)
+    assert_allclose(message, usual, atol=1e-3)
+    assert np.mean(flags == usual_flags) > 0.999 and np.mean(flags) > 0.95

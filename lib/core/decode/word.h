@@ -103,10 +103,14 @@ struct channel_model {
     double noise = 0;
     double impulse = 0; //!< 0 leaves the size of impulses to each word
     double rate = 0;
-    double signal = 0;   //!< power in each dimension of the code; 0 leaves it to each word
-    double dense = 0;    //!< the share of words that dense noise explained best
-    double failures = 0; //!< the share of damaged words that could not be repaired
-    double effort = 0;   //!< the mean of the latest words'
+    double signal = 0;       //!< power in each dimension of the code; 0 leaves it to each word
+    double dense = 0;        //!< the share of words that dense noise explained best
+    double failures = 0;     //!< the share of damaged words that could not be repaired
+    double effort = 0;       //!< the mean of the latest words'
+    double noise_factor = 1; //!< the same
+
+    //! What to compare with the signal and the impulses, as noise scales may have any unit.
+    double usual_noise() const { return noise * noise_factor; }
 };
 
 template <class S>

@@ -159,6 +159,7 @@ bool bayes_screen<T>::decode_word(const T* received, const P* checks, const chan
     d_reliable = error_is_small(d_caution * predicted, 0, d_space, noise);
     seen.freedom = d_space.dimension - seen.count;
     seen.residual = d_found.residual;
+    seen.noise_factor = 1;
     seen.signal = (word_energy - seen.residual) * d_per_dimension - noise;
     return true;
 }

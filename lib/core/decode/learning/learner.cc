@@ -68,7 +68,8 @@ bool differ(const channel_model& a, const channel_model& b)
            apart(a.rate, b.rate, 1.3, 0.002) || apart(a.dense, b.dense, 1.1, 0.02) ||
            apart(a.failures, b.failures, 1.2, 0.012) ||
            (a.effort + b.effort > 1.8 && apart(a.effort, b.effort, 1, 0.12)) ||
-           apart(a.signal, b.signal, a.noise > 0.01 * a.signal ? 1.3 : 2.5, 0);
+           apart(a.signal, b.signal, a.usual_noise() > 0.01 * a.signal ? 1.3 : 2.5, 0) ||
+           apart(a.noise_factor, b.noise_factor, 2, 0);
 }
 
 } // namespace
@@ -76,8 +77,9 @@ bool differ(const channel_model& a, const channel_model& b)
 template <class S>
 learner<S>::state::state()
     : noise(noise_chart), impulse(impulse_chart), rate(rate_chart), signal(signal_chart),
-      failures(failure_chart), dense(dense_chart), effort(effort_memory),
-      check_power(kurtosis_memory), check_squared_power(kurtosis_memory), refit_due(LONG_MAX)
+      failures(failure_chart), dense(dense_chart), noise_factor(signal_chart),
+      effort(effort_memory), check_power(kurtosis_memory), check_squared_power(kurtosis_memory),
+      refit_due(LONG_MAX)
 {
     rate.restart(first_rate, first_samples);
     failures.restart(0, first_words);
@@ -112,7 +114,8 @@ channel_model learner<S>::averages() const
                 : 0,
             d_now.dense.value(),
             d_now.failures.value(),
-            d_now.effort.value()};
+            d_now.effort.value(),
+            noise_factor()};
 }
 
 template <class S>
@@ -120,9 +123,10 @@ channel_model learner<S>::completed(channel_model learnt, const decoder_options&
 {
     learnt.noise = given.noise_variance.value_or(learnt.noise);
     learnt.impulse = given.impulse_variance.value_or(
-        learnt.impulse > 0 ? std::max(learnt.impulse, least_impulse * learnt.noise) : 0);
+        learnt.impulse > 0 ? std::max(learnt.impulse, least_impulse * learnt.usual_noise()) : 0);
     learnt.rate = given.impulse_rate.value_or(learnt.rate);
-    learnt.signal = learnt.signal > 0 ? std::max(learnt.signal, least_signal * learnt.noise) : 0;
+    learnt.signal =
+        learnt.signal > 0 ? std::max(learnt.signal, least_signal * learnt.usual_noise()) : 0;
     return learnt;
 }
 
@@ -151,10 +155,12 @@ void learner<S>::refit_with(const word<S>& received, bool replaces, const decode
     const bool is_young = count <= window();
     if (is_young && !replaces && count > 4 && count < window() && (count & (count - 1)))
         return;
+    if (d_now.noise_factor.weight() == 0 && received.noise_factor > 0)
+        d_now.noise_factor.restart(received.noise_factor, 1);
     const channel_model current = completed(averages(), given);
     const bool has_failed = (~d_now.misfits & ((1u << std::max(window(), failing_run)) - 1)) == 0;
     // Under a jammer the old model is as good as any, and is right when it ends.
-    const double yields_below = has_failed ? jammer_share * d_now.peak_signal : 0;
+    const double yields_below = has_failed ? jammer_share * d_now.peak_signal / noise_factor() : 0;
     auto best = d_fit.fit(given, is_young ? nullptr : &current, yields_below);
     if (!std::exchange(d_now.has_changed, false) && !is_young && best &&
         best->noise > current.noise / noise_chart.factor)
@@ -195,7 +201,7 @@ bool learner<S>::hides_impulses() const
 template <class S>
 bool learner<S>::is_too_crowded() const
 {
-    const double noise = d_now.noise.value(), load = load_of(d_now.rate.value(), d_space);
+    const double noise = usual_noise(), load = load_of(d_now.rate.value(), d_space);
     if (noise <= hiding_share * d_now.peak_signal)
         return false;
     return d_now.samples_at_this_noise < young_fit_samples
@@ -207,7 +213,7 @@ template <class S>
 void learner<S>::judge_noise()
 {
     state& now = d_now;
-    const double noise = now.noise.value(), signal = now.signal.value();
+    const double noise = usual_noise(), signal = now.signal.value();
     const bool is_jammed =
         noise > jammer_share * now.peak_signal && noise > jammer_step * now.noise_at_peak;
     // Words that fail put their errors into the signal's average.
@@ -239,12 +245,15 @@ bool learner<S>::update_averages(const observation& seen)
         moved |= now.failures.add(!seen.fits, 1);
     if (seen.fits && seen.count > 0)
         moved |= now.impulse.add(seen.impulse_energy, seen.count);
+    const double dimensions = d_space.signal_dimension() * parts<S>;
+    if (seen.noise_factor > 0)
+        moved |= now.noise_factor.add(seen.noise_factor * dimensions, dimensions) ==
+                 control_chart::changed;
     if (seen.fits || now.signal.weight() > 0) {
-        const double level = std::max(now.signal.value(), 0.0) + now.noise.value();
+        const double level = std::max(now.signal.value(), 0.0) + usual_noise();
         const double limit = !seen.fits && level > 0 ? max_signal_step * level : HUGE_VAL;
-        const double dimensions = d_space.signal_dimension() * parts<S>;
-        moved |= now.signal.add(std::clamp(seen.signal, -now.noise.value(), limit) * dimensions,
-                                dimensions);
+        moved |=
+            now.signal.add(std::clamp(seen.signal, -usual_noise(), limit) * dimensions, dimensions);
     }
     if (seen.check_power > 0) {
         now.check_power.add(seen.check_power, d_space.n);

@@ -51,7 +51,7 @@ private:
     struct state {
         state();
 
-        control_chart noise, impulse, rate, signal, failures, dense;
+        control_chart noise, impulse, rate, signal, failures, dense, noise_factor;
         running_ratio effort, check_power, check_squared_power;
         channel_model published;
         double peak_signal = 0, noise_at_peak = HUGE_VAL;
@@ -66,6 +66,11 @@ private:
 
     static channel_model completed(channel_model learnt, const decoder_options& given);
     channel_model averages() const;
+    double noise_factor() const
+    {
+        return d_now.noise_factor.weight() > 0 ? d_now.noise_factor.value() : 1;
+    }
+    double usual_noise() const { return d_now.noise.value() * noise_factor(); }
     bool update_averages(const observation& seen);
     void noise_has_changed();
     bool hides_impulses() const;

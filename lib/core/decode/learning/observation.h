@@ -25,6 +25,7 @@ struct observation {
     double freedom = 0;
     double residual = 0; //!< at a noise scale of 1
     double resolution = 0;
+    double noise_factor = 1;
     double signal = 0;
     double dense_share = 0;
     double effort = 0;
@@ -52,13 +53,14 @@ struct observation {
         freedom = has_noise ? decoded.freedom : 0;
         residual = has_noise ? decoded.residual / received.noise_factor : 0;
         resolution = has_noise ? received.resolution() / received.noise_factor : 0;
+        noise_factor = received.noise_factor;
         signal = decoded.signal;
         dense_share = decoded.dense_share;
         impulse_energy = check_power = check_squared_power = 0;
         for (int i = 0; i < count; ++i)
             add_impulse(energy(decoded.values[i]), channel);
         if (erased > 0 || received.is_scaled || !has_noise ||
-            !is_strong(1.5 * channel.noise, channel.signal))
+            !is_strong(1.5 * channel.noise * noise_factor, channel.signal))
             return;
         const double unit = 1 / (channel.noise * received.noise_factor);
         for (int p = 0; p < space.n; ++p) {
