@@ -6,5 +6,5 @@ else()
 endif()
 # Named one by one, as GRC writes the scripts that it generates beside their flowgraphs.
 file(GLOB flowgraphs CONFIGURE_DEPENDS *.grc)
-install(FILES ${flowgraphs} impulsive_channel.py rate_adaptation.py sweep.toml
+install(FILES ${flowgraphs} impulsive_channel.py own_code.py rate_adaptation.py sweep.toml
         DESTINATION ${examples_folder})

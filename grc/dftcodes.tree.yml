@@ -21,3 +21,5 @@
 - Radio Link:
   - dftcodes_transmitter
   - dftcodes_receiver
+  - dftcodes_modulator
+  - dftcodes_demodulator
