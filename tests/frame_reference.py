@@ -1,4 +1,4 @@
-"""Frame 1 in plain NumPy, written from docs/frame-format.md."""
+"""Frames 1 and 3 in plain NumPy, written from docs/frame-format.md."""
 
 import hashlib
 import zlib
@@ -27,6 +27,30 @@ FIELDS = {
     "gain": (12, 2048),
     "count": (11, 1024),
     "reserved": (17, 0),
+}
+
+OPENING = {"version": (4, 3), "source": (3, 0), "code": (2, 0), "peak": (4, 0), "other": (2, 0)}
+VALUE_FIELDS = OPENING | {
+    "complex": (1, 0),
+    "total": (32, 0),
+    "counter": (32, 0),
+    "gain": (12, 2048),
+    "end": (1, 0),
+    "count": (11, 0),
+    "spare": (16, 0),
+}
+WORD_FIELDS = OPENING | {
+    "source": (3, 1),
+    "complex": (1, 0),
+    "label": (6, 0),
+    "encoding": (4, 7),
+    "channels": (10, 1),
+    "sample_rate": (25, 48000),
+    "counter": (24, 0),
+    "gain": (12, 2048),
+    "end": (1, 0),
+    "count": (11, 0),
+    "padding": (11, 0),
 }
 
 
@@ -72,6 +96,40 @@ def analog_frames(samples):
             assemble(header(counter=counter, gain=2048 + steps, count=len(part)), payload)
         )
     return np.array(frames)
+
+
+def bare_frames(values, fields=VALUE_FIELDS, padding=0, **said):
+    is_complex, frames = np.iscomplexobj(values), []
+    floats = values.astype(complex if is_complex else float).view(float)
+    for counter in range(len(floats) // 2048 + 1):
+        part = floats[2048 * counter :][:2048]
+        padded = np.pad(part, (0, 2048 - len(part))) * signs("values", 2048)
+        numbers = padded.view(complex) if is_complex else padded[:1024] + 1j * padded[1024:]
+        steps = -2048
+        if part.any():
+            level = max(np.sqrt(2 * np.mean(part**2)), abs(numbers).max() / 3.5)
+            steps = round(16 * np.log2(level))
+        own = {"end": 1, "count": len(part)} if len(part) < 2048 else {}
+        own |= {"padding": padding * (counter == (len(floats) - 1) // 2048)}
+        packed = header(
+            fields, complex=int(is_complex), counter=counter, gain=2048 + steps, **own, **said
+        )
+        frames.append(assemble(packed, numbers[283 * np.arange(1024) % 1024] / 2 ** (steps / 16)))
+    return np.array(frames)
+
+
+def label(code):
+    text = " ".join([code.transform, str(code.n), *(f"{2 * f:g}" for f in code.parity_frequencies)])
+    text += "".join(f",{position}" for position in code.systematic_positions)
+    return zlib.crc32(text.encode()) % 64
+
+
+def word_frames(samples, code, **said):
+    floats = code.k * (2 if code.field == "complex" else 1)
+    message = np.pad(samples.astype(float), (0, padding := -len(samples) % floats))
+    message = message.view(complex) if code.field == "complex" else message
+    words = code.encode(message.reshape(-1, code.k)).ravel()
+    return bare_frames(words, WORD_FIELDS, padding, label=label(code), **said)
 
 
 def modulate(frames):

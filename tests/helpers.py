@@ -92,3 +92,27 @@ def assert_refused(result, *causes):
     assert len(result.stderr.strip().splitlines()) == 1, result.stderr
     for cause in causes:
         assert cause in result.stderr
+
+
+def assert_releases_the_gil(work):
+    inside, go = [], threading.Event()
+
+    def run():
+        go.set()
+        for _ in range(2000):
+            if not inside:
+                work()
+        inside.append("done")
+
+    # With forced switches off, this thread runs again before the other ends only if it lets go.
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        worker = threading.Thread(target=run)
+        worker.start()
+        go.wait()
+        inside.append("here")
+        worker.join()
+    finally:
+        sys.setswitchinterval(interval)
+    assert inside == ["here", "done"]

@@ -60,6 +60,8 @@ USES = [
     (lambda: dft.PacketLoss(0.1, 4, mean_burst=3, rows=7, seed=2), lose),
     (lambda: dft.SyndromeCoder(CODE, dft.Quantizer(8, 0.02), max_extra=2), exchange),
     (lambda: dft.ParityCoder(CODE, dft.Quantizer(8, 0.02), punctured=iter([1])), recover),
+    (lambda: dft.demodulate(dft.modulate(white(100))), lambda each, _: (each.values, each.frames)),
+    (lambda: dft.receive(dft.transmit(white(100))), lambda each, _: (each.samples, each.formats)),
 ]
 COPIERS = {
     "deepcopy": copy.deepcopy,

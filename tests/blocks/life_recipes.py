@@ -135,26 +135,47 @@ def wyner_ziv(max_extra):
     return Recipe(wire, check)
 
 
-def link(*stream, **options):
-    def check(x, out):
-        # After an unlock, the frames that were lost come first, as silence.
-        half = len(x) // 2
-        assert snr_db(x[-half:], out[-half:]) > 30
+def check_end(x, out):
+    # After an unlock, the frames that were lost come first.
+    half = len(x) // 2
+    assert snr_db(x[-half:], out[-half:]) > 30
 
+
+def link(*stream, code=None, **options):
     def wire(graph, source):
-        return chain(graph, source, dft.transmitter(*stream, **options), dft.receiver())
+        transmitter = dft.transmitter(*stream, code=code, **options)
+        return chain(graph, source, transmitter, dft.receiver(code=code))
 
-    return Recipe(wire, check)
+    return Recipe(wire, check_end)
+
+
+def bare_modem(field):
+    def wire(graph, source):
+        modulator, demodulator = typed("modulator", field, "fc"), typed("demodulator", field, "cf")
+        return chain(graph, source, modulator(), demodulator())
+
+    return Recipe(wire, check_end, field)
+
+
+def coded_modem():
+    def wire(graph, source):
+        code = dft.Code(17, 8)
+        modem = dft.modulator_fc(word_length=17), dft.demodulator_cf(17)
+        return chain(graph, source, dft.encoder_ff(code), *modem, dft.decoder_ff(code, "music"))
+
+    return Recipe(wire, check_end)
 
 
 RECIPES = {
     f"{make.__name__}-{field}": make(field)
-    for make in (coded, one_error_a_word, lossy, quantized, tandem, repaired)
+    for make in (coded, one_error_a_word, lossy, quantized, tandem, repaired, bare_modem)
     for field in ("real", "complex")
 } | {
     "gauss_markov": gauss_markov(),
     "wyner_ziv": wyner_ziv(0),
     "wyner_ziv-adaptive": wyner_ziv(2),
+    "coded_modem": coded_modem(),
     "link": link(),
+    "link-own-code": link(code=dft.Code(17, 9)),
     "link-adaptive": link(22050, mode="adaptive"),
 }

@@ -181,9 +181,9 @@ def test_work_does_not_allocate():
     program = ROOT / "build/tests/native/count_allocations"
     *rows, everything = map(str.split, subprocess.check_output(program, text=True).splitlines())
     assert int(everything[2]) > 0, "allocations are not being counted"
-    assert len(rows) == 2 * (10 + len(dft.decoder_methods()))
+    assert len(rows) == 2 * (12 + len(dft.decoder_methods()))
     # GNU Radio allocates three times for a tag, and each of the receiver's 8 frames has four.
-    allowed = {"receiver": 8 * 4 * 3 + 1}
+    allowed = {"receiver": 8 * 4 * 3 + 1, "demodulator": 4 * 4 * 3 + 1}
     assert [row for row in rows if int(row[2]) > allowed.get(row[0], 0) or not int(row[1])] == []
 
 

@@ -1,14 +1,12 @@
 """What holds for every method."""
 
-import sys
-import threading
 from functools import partial
 
 import numpy as np
 import pytest
 import reference
 from gnuradio import dftcodes as dft
-from helpers import single, snr_db, white
+from helpers import assert_releases_the_gil, single, snr_db, white
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -173,27 +171,7 @@ def test_numpy_calls_release_the_gil(call):
         "quantize": partial(dft.Quantizer(8, 1), words),
         "transmit": partial(dft.ImpulsiveChannel(1)._transmit, words),
     }[call]
-    inside, go = [], threading.Event()
-
-    def run():
-        go.set()
-        for _ in range(2000):
-            if not inside:
-                work()
-        inside.append("done")
-
-    # With forced switches off, this thread runs again before the other ends only if it lets go.
-    interval = sys.getswitchinterval()
-    sys.setswitchinterval(1000)
-    try:
-        worker = threading.Thread(target=run)
-        worker.start()
-        go.wait()
-        inside.append("here")
-        worker.join()
-    finally:
-        sys.setswitchinterval(interval)
-    assert inside == ["here", "done"]
+    assert_releases_the_gil(work)
 
 
 @pytest.mark.parametrize(

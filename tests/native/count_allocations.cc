@@ -8,6 +8,7 @@
 #include <gnuradio/dftcodes/encoder_block.h>
 #include <gnuradio/dftcodes/impulse_repair_block.h>
 #include <gnuradio/dftcodes/link_block.h>
+#include <gnuradio/dftcodes/modem_block.h>
 #include <gnuradio/dftcodes/packet_loss_block.h>
 #include <gnuradio/dftcodes/quantizer_block.h>
 #include <gnuradio/dftcodes/side_decoder_block.h>
@@ -136,11 +137,20 @@ void report_link()
     std::vector<float> samples(8 * 1024);
     impulsive_channel({1.0}).transmit(samples.data(), samples.size(), samples.data(), nullptr);
     const link_tuning tuning{60e3, 500e3, 50e3};
-    const auto sent = report("transmitter", transmitter::make({{}, {}, tuning}), samples, true);
-    std::vector<gr_complex> iq(sent.size() / sizeof(gr_complex) + 30'000);
-    std::memcpy(static_cast<void*>(iq.data()), sent.data(), sent.size());
-    impulsive_channel({1e-3, 2, 0.02, 32}).transmit(iq.data(), iq.size(), iq.data(), nullptr);
-    report("receiver", receiver::make({tuning, true, true}), iq);
+    const auto aired = [&](const std::string& label, gr::block_sptr sender) {
+        const auto sent = report(label, sender, samples, true);
+        std::vector<gr_complex> iq(sent.size() / sizeof(gr_complex) + 30'000);
+        std::memcpy(static_cast<void*>(iq.data()), sent.data(), sent.size());
+        impulsive_channel({1e-3, 2, 0.02, 32}).transmit(iq.data(), iq.size(), iq.data(), nullptr);
+        return iq;
+    };
+    report("receiver", receiver::make({tuning, true, true}),
+           aired("transmitter", transmitter::make({{}, {}, tuning})));
+    const auto own = std::make_shared<const code>(16, 8);
+    report("receiver", receiver::make({tuning, true, true, own, "music"}),
+           aired("transmitter", transmitter::make({{}, {}, tuning, 0, own})));
+    report("demodulator", demodulator_cf::make({tuning}),
+           aired("modulator", modulator_fc::make({tuning})));
 }
 
 } // namespace

@@ -86,6 +86,35 @@ def test_the_hackrf_examples_talk_to_each_other(air, tmp_path):
     assert snr_db(speech()[:30_000], received) > 35
 
 
+def tone_db(received):
+    """Of the examples with a code of their own, whose tone may be joined at any phase."""
+    angles = 2 * np.pi * 440 / (1.6 * 60e3 * 9 / 17) * np.arange(len(received))
+    tones = np.c_[np.sin(angles), np.cos(angles)]
+    fitted = tones @ np.linalg.lstsq(tones, received, rcond=None)[0]
+    return snr_db(fitted, received)
+
+
+def test_the_script_with_its_own_code_ranks_the_decoders():
+    printed = python(ROOT / "examples/own_code.py").stdout
+    linear, music, bayes = map(float, re.findall(r"([\d.]+) dB", printed))
+    assert linear < 12 and music > 22 and bayes > 30
+
+
+@pytest.mark.parametrize(("decoder", "least", "most"), [("linear", 3, 12), ("bayes", 28, 35)])
+def test_an_own_code_crosses_the_simulated_radio(tmp_path, decoder, least, most):
+    assert least < tone_db(tapped("own_code_simulated", decoder, tmp_path, bits=9)) < most
+
+
+def test_an_own_code_crosses_a_usrp(air, tmp_path):
+    settings = {"frequency": 915e6, "device": "type=soapy,driver=virtual", "impulse_rate": 0.02}
+    assert tone_db(tapped("own_code_usrp", "music", tmp_path, air.isolated, **settings)) > 26
+
+
+def test_an_own_code_goes_from_one_hackrf_to_another(air, tmp_path):
+    tapped("own_code_hackrf_transmitter", "tone", tmp_path, air.isolated, frequency=915e6)
+    assert tone_db(tapped("own_code_hackrf_receiver", "bayes", tmp_path, air.isolated)) > 30
+
+
 @pytest.mark.parametrize("name", ["syndrome_coding", "parity_coding", "joint_coding"])
 def test_each_distributed_scheme_beats_its_side_information(tmp_path, name):
     received = tapped(name, "decoder", tmp_path, impulse_rate=0.03)
@@ -121,8 +150,9 @@ def test_rate_adaptation_works_between_two_processes():
     assert adaptive < fixed - 2
 
 
-def test_a_transmitting_example_needs_a_frequency(air, tmp_path):
-    script = compiled(ROOT / "examples/hackrf_transmitter.grc", tmp_path)
+@pytest.mark.parametrize("name", ["hackrf_transmitter", "own_code_hackrf_transmitter"])
+def test_a_transmitting_example_needs_a_frequency(air, tmp_path, name):
+    script = compiled(ROOT / f"examples/{name}.grc", tmp_path)
     result = python(script, prefix=air.isolated)
     assert result.returncode != 0
     assert "frequency" in result.stderr.lower()
@@ -160,6 +190,8 @@ GOOD = [
     ("dftcodes_impulsive_channel", {"timing": "counted", "shape": "fixed", "marks": "True"}),
     ("dftcodes_transmitter", {"mode": "quantized", "bits": "4", "radio_rate": "1e6"}),
     ("dftcodes_transmitter", {"mode": "hybrid", "design_snr": "20", "channels": "2"}),
+    ("dftcodes_modulator", {"type": "complex", "word_length": "16"}),
+    ("dftcodes_demodulator", {"type": "complex", "variances": "True", "word_length": "16"}),
     (
         "dftcodes_tandem_decoder",
         {"method": "pivoting", "impulses": "'music'", "mask": "True", "flags": "True"},
@@ -186,6 +218,7 @@ BAD = [
     ("dftcodes_transmitter", {"mode": "hybrid", "design_snr": "60"}, "design_snr <= 50"),
     ("dftcodes_transmitter", {"mode": "adaptive", "symbol_rate": "1000"}, "too low"),
     ("dftcodes_receiver", {"radio_rate": "48000"}, "1.35 or more samples a symbol"),
+    ("dftcodes_demodulator", {"radio_rate": "48000"}, "1.35 or more samples a symbol"),
     ("variable_dftcodes_tandem_code", {"bands": "7"}, "n > bands > k"),
     ("dftcodes_packet_loss", {"timing": "bursts", "loss_rate": "0.9"}, "too short"),
 ]

@@ -1,6 +1,7 @@
-"""Each layer of the Python package imports only the layers before it."""
+"""Each layer of the Python package, and of the C++ core, uses only the layers before it."""
 
 import ast
+import re
 from importlib.util import resolve_name
 
 import pytest
@@ -34,3 +35,16 @@ def test_a_layer_knows_neither_later_layers_nor_the_command_line(layer):
     barred = ("argparse.", *(f"dftcodes.{name}." for name in later))
     found = [(file, name) for file, module, name in imports(layer) if f"{name}.".startswith(barred)]
     assert not found
+
+
+CORE_LAYERS = ["numeric", "code", "channel", "decode", "wyner_ziv", "tandem", "repair"]
+CORE_LAYERS += ["modem", "source", "link"]
+
+
+@pytest.mark.parametrize("layer", CORE_LAYERS)
+def test_a_layer_of_the_core_includes_only_those_before_it(layer):
+    core = ROOT / "lib/core"
+    assert {path.name for path in core.iterdir()} == set(CORE_LAYERS)
+    text = "".join(path.read_text() for path in (core / layer).rglob("*.*"))
+    allowed = CORE_LAYERS[: CORE_LAYERS.index(layer) + 1]
+    assert set(re.findall(r'#include "core/(\w+)/', text)) <= set(allowed)

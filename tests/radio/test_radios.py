@@ -45,6 +45,17 @@ def test_stereo_loops_back_in_the_adaptive_mode(air, tmp_path):
     assert snr_db(sent, soundfile.read(out)[0]) > 35
 
 
+def test_an_experiment_on_a_radio_can_be_decoded_again(air, tmp_path):
+    code, saved, out = ["--code", "17,9"], tmp_path / "heard.sigmf-meta", tmp_path / "out.wav"
+    options = [*code, "--method", "music", "bayes", "--save-iq", saved, "--json", *TUNED, *SOAPY]
+    result = command("loopback", *options, prefix=air.isolated)
+    assert result.returncode == 0, result.stderr
+    assert json.loads(saved.read_text())["captures"][0]["core:frequency"] == 914.76e6
+    assert command("rx", "--iq", saved, *code, "--method", "music", "-o", out).returncode == 0
+    again = snr_db(soundfile.read(SPEECH)[0], soundfile.read(out)[0])
+    assert 30 < again == pytest.approx(json.loads(result.stdout)["methods"]["music"], abs=0.1)
+
+
 @pytest.mark.parametrize("radio", [USRP, SOAPY], ids=["uhd", "soapy"])
 def test_an_overflow_is_said_and_keeps_the_timeline(air, tmp_path, monkeypatch, radio):
     monkeypatch.setenv("VIRTUAL_RADIO_OVERFLOW", "0.5")

@@ -5,8 +5,9 @@
 namespace gr::dftcodes::modem {
 namespace {
 
-// Over the upper quartile's. The signal itself peaks at about four times that.
-constexpr float giant_size = 20;
+// Over the upper quartile's. The signal itself peaks at about four times that, and at up to 32
+// where one value stands among zeros.
+constexpr float giant_size = 40;
 
 float size_of(sample x) { return std::max(std::abs(x.real()), std::abs(x.imag())); }
 
