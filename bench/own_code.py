@@ -43,10 +43,6 @@ def methods() -> None:
     row("method", *CODES)
     for name in columns[0]:
         row(name, *(column.get(name, "") for column in columns))
-    row(
-        "the analog mode",
-        snr_db(message, dft.receive(aired(dft.transmit(message), Impairments())).samples),
-    )
 
 
 def variances() -> None:

@@ -21,6 +21,8 @@ is_complex = getattr(graph, block).output_signature().sizeof_stream_item(0) == 8
 tap = blocks.vector_sink_c() if is_complex else blocks.vector_sink_f()
 graph.connect(getattr(graph, block), tap)
 generated["snippets_main_after_init"](graph)
+# A stopped transmitter loses what is still in the radio's queue.
+wanted = settings.pop("samples", 55_000 if "transmitter" in script.stem else 30_000)
 mode = settings.pop("mode", None)
 if mode:  # before the start, or the first frames would be in another
     graph.set_mode(mode)
@@ -29,8 +31,7 @@ graph.show()
 for name, value in settings.items():
     getattr(graph, f"set_{name}")(value)
 deadline = time.monotonic() + 60
-# A stopped transmitter loses what is still in the radio's queue.
-while tap.nitems_read(0) < (55_000 if "transmitter" in script.stem else 30_000):
+while tap.nitems_read(0) < wanted:
     assert time.monotonic() < deadline, "too few samples came"
     application.processEvents()
     time.sleep(0.02)

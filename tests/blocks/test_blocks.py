@@ -182,8 +182,9 @@ def test_work_does_not_allocate():
     *rows, everything = map(str.split, subprocess.check_output(program, text=True).splitlines())
     assert int(everything[2]) > 0, "allocations are not being counted"
     assert len(rows) == 2 * (12 + len(dft.decoder_methods()))
-    # GNU Radio allocates three times for a tag, and each of the receiver's 8 frames has four.
-    allowed = {"receiver": 8 * 4 * 3 + 1, "demodulator": 4 * 4 * 3 + 1}
+    # GNU Radio allocates three times for a tag, and a frame has one or two on each output.
+    tags = {"receiver": 8 * 4, "own-receiver": 9 * 5, "demodulator": 5 * 2}
+    allowed = {name: 3 * count + 1 for name, count in tags.items()}
     assert [row for row in rows if int(row[2]) > allowed.get(row[0], 0) or not int(row[1])] == []
 
 

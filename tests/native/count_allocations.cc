@@ -147,7 +147,7 @@ void report_link()
     report("receiver", receiver::make({tuning, true, true}),
            aired("transmitter", transmitter::make({{}, {}, tuning})));
     const auto own = std::make_shared<const code>(16, 8);
-    report("receiver", receiver::make({tuning, true, true, own, "music"}),
+    report("own-receiver", receiver::make({tuning, true, true, own, "music"}),
            aired("transmitter", transmitter::make({{}, {}, tuning, 0, own})));
     report("demodulator", demodulator_cf::make({tuning}),
            aired("modulator", modulator_fc::make({tuning})));

@@ -111,7 +111,8 @@ def test_an_own_code_crosses_a_usrp(air, tmp_path):
 
 
 def test_an_own_code_goes_from_one_hackrf_to_another(air, tmp_path):
-    tapped("own_code_hackrf_transmitter", "tone", tmp_path, air.isolated, frequency=915e6)
+    settings = {"frequency": 915e6, "samples": 150_000}
+    tapped("own_code_hackrf_transmitter", "tone", tmp_path, air.isolated, **settings)
     assert tone_db(tapped("own_code_hackrf_receiver", "bayes", tmp_path, air.isolated)) > 30
 
 
