@@ -32,6 +32,8 @@ struct decoder_options {
     int extra = 0;
     //! Whether to flag words while the stream is out of step, or is not of this code.
     bool check_stream = true;
+    //! A floor for `impulse_variance` where that is learnt.
+    double least_impulse_variance = 0;
 };
 
 //! Where a decoder reads and writes. Only `received` and `message` are required.

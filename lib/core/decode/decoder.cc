@@ -20,6 +20,7 @@ const decoder_options& checked(const code::sptr& code, const decoder_options& op
     check_choice("method", options.method, decoder_methods());
     check_variance("noise_variance", options.noise_variance.value_or(0));
     check_variance("impulse_variance", options.impulse_variance.value_or(0));
+    check_variance("least_impulse_variance", options.least_impulse_variance);
     check_share("impulse_rate", options.impulse_rate.value_or(0));
     check_choice("count_rule", options.count_rule, {"threshold", "singular-values"});
     if (!(options.false_alarm > 0 && options.false_alarm < 1))

@@ -13,6 +13,9 @@ namespace {
 constexpr float erased_fade = 30;
 // The linear decoder needs a noise level only for erasures, and learning one is costly.
 constexpr double nominal_noise = 1e-2;
+// Of a burst that the variances miss, over the signal. Without a floor, it is learnt in fast fading
+// as the size of the gain's errors, and the symbols that could mend the gain are dropped as hit.
+constexpr double least_burst_variance = 16 * variance_margin;
 // Over the frame's noise. A sample with more is as good as lost, and with more of those than three
 // quarters of its checks, a word may amplify its noise far beyond what the decoder expects.
 constexpr float lost_variance = 100;
@@ -45,6 +48,7 @@ decoder_options options_for(coded_payload::correction wanted)
     decoder_options options{"bayes", variance_margin};
     if (wanted == coded_payload::correction::none)
         options = {"linear", nominal_noise};
+    options.least_impulse_variance = least_burst_variance;
     options.check_stream = false; // the frame has shown where the words are
     return options;
 }

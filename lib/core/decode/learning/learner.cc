@@ -122,8 +122,10 @@ template <class S>
 channel_model learner<S>::completed(channel_model learnt, const decoder_options& given)
 {
     learnt.noise = given.noise_variance.value_or(learnt.noise);
-    learnt.impulse = given.impulse_variance.value_or(
-        learnt.impulse > 0 ? std::max(learnt.impulse, least_impulse * learnt.usual_noise()) : 0);
+    const double least =
+        std::max(given.least_impulse_variance, least_impulse * learnt.usual_noise());
+    learnt.impulse =
+        given.impulse_variance.value_or(learnt.impulse > 0 ? std::max(learnt.impulse, least) : 0);
     learnt.rate = given.impulse_rate.value_or(learnt.rate);
     learnt.signal =
         learnt.signal > 0 ? std::max(learnt.signal, least_signal * learnt.usual_noise()) : 0;

@@ -5,9 +5,11 @@
 namespace gr::dftcodes::modem {
 namespace {
 
-// Over the upper quartile's. The signal itself peaks at about four times that, and at up to 32
+// Over the upper quartile's. The signal itself peaks at about four times that, and at about 12
 // where one value stands among zeros.
-constexpr float giant_size = 40;
+constexpr float giant_size = 20;
+// For the quartile. Among zeros the known symbols only just reach it, and fewer may miss them.
+constexpr int sizes_taken = 1024;
 
 float size_of(sample x) { return std::max(std::abs(x.real()), std::abs(x.imag())); }
 
@@ -15,9 +17,9 @@ float size_of(sample x) { return std::max(std::abs(x.real()), std::abs(x.imag())
 
 float upper_quartile(const sample* samples, int count)
 {
-    float sizes[256];
+    float sizes[sizes_taken];
     int live = 0;
-    for (int i = 0, step = count / std::size(sizes) + 1; i < count; i += step)
+    for (int i = 0, step = (count / sizes_taken + 1) | 1; i < count; i += step)
         live += (sizes[live] = size_of(samples[i])) > 0;
     return core::quantile(sizes, live, 0.75);
 }

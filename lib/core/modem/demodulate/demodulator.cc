@@ -277,11 +277,8 @@ void demodulator::write_symbols(demodulated_frame& out)
     per_symbol<float> variances, fades;
     for (int i = 0; i < frame_symbols; ++i) {
         const float per_gain = 1 / (power(d_gain.values[i]) + 1e-30f);
-        // An error in the gain costs a symbol in proportion to its power. Halfway to the mean, that
-        // is nearest to the errors measured under phase noise.
-        const float own_power =
-            expected_power(1, (noise + d_bursts[i]) * per_gain, power(d_equalized[i]) * per_gain);
-        const float size = std::min(max_symbol_power, (1 + own_power) / 2);
+        // An error in the gain costs a symbol in proportion to its power.
+        const float size = std::min(max_symbol_power, (1 + power(d_equalized[i]) * per_gain) / 2);
         variances[i] = (noise * (1 + misfit + size * d_gain.variances[i]) + d_bursts[i]) * per_gain;
         fades[i] = signal * per_gain;
         out.symbols[i] = d_equalized[i] * std::conj(d_gain.values[i]) * per_gain;
