@@ -84,6 +84,20 @@ def test_no_frame_of_a_long_run_is_ruined(options, seeds, least_db):
         assert min(map(snr_db, sent.reshape(-1, 1024), received.reshape(-1, 1024))) > least_db
 
 
+@pytest.mark.parametrize(
+    ("options", "least_db"),
+    [
+        ({"burst_rate": 0.15, "burst_power": 30}, 23),
+        ({"burst_rate": 0.15, "burst_power": 45}, 27),
+        ({"burst_rate": 0, "doppler": 1000}, 28.8),
+    ],
+    ids=["bursts at 30 dB", "bursts at 45 dB", "fading at 1 kHz"],
+)
+def test_giant_bursts_and_the_fastest_fading(options, least_db):
+    sent = single(np.random.default_rng(0).standard_normal(235 * 1024))
+    assert snr_db(sent, receive(impair(transmit(sent), 0, **options))[0]) > least_db
+
+
 def test_the_quantized_mode_weighs_its_faded_symbols():
     sent = SENT[:10_000]
     heard = air(transmit(sent, mode="quantized", bits=4), doppler=80, snr=22)

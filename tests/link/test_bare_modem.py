@@ -185,6 +185,24 @@ def test_frames_for_another_receiver_are_named_and_give_nothing():
         dft.receive(dft.modulate(white(3000)))
 
 
+@pytest.mark.parametrize("snr", [40, 60])
+@pytest.mark.parametrize("share", [0.001, 0.01])
+def test_values_that_are_mostly_zero_keep_the_timing(share, snr):
+    sent = white(60 * 2048) * (np.random.default_rng(5).random(60 * 2048) < share)
+    heard = dft.demodulate(air(dft.modulate(sent), snr=snr, ppm=40))
+    settled = slice(10 * 2048, None)
+    errors = np.mean((heard.values - sent)[settled] ** 2)
+    assert decibels(errors / np.mean(heard.variances[settled])) == pytest.approx(0, abs=1)
+    assert heard.doubtful_frames == 0
+
+
+def test_one_value_among_zeros_is_not_blanked_as_a_burst():
+    sent = np.zeros((200, 2048))
+    sent[range(200), np.random.default_rng(6).integers(2048, size=200)] = 1
+    heard = dft.demodulate(air(dft.modulate(sent.ravel()), snr=40, ppm=10))
+    assert_allclose(heard.values, sent.ravel(), atol=0.05)
+
+
 def test_noise_alone_gives_no_values():
     heard = dft.demodulate(white(200_000, "complex"))
     assert len(heard.values) == len(heard.variances) == heard.frames == 0

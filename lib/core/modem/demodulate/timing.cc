@@ -8,6 +8,9 @@ namespace {
 constexpr double timing_tolerance = 0.02;
 // The most by which one frame moves the instants of its middle, and of its ends besides.
 constexpr double max_timing_step = 0.5;
+// Over the signal: what a tenth of a symbol's delay does. In a payload of zeros only the preamble
+// feels a delay, and must not be taken for a burst.
+constexpr double mistimed_miss = 0.03;
 
 } // namespace
 
@@ -29,7 +32,8 @@ timing measure_timing(const frame_place& place, const matched_filter& filter,
         const sample miss = equalized[pilot.slot] - expected;
         // A burst nearby reaches the slope, even where it has missed the symbol.
         const double steepness = power(slope) / (10 * channel.signal());
-        const double weight = pilot.trust / (1 + steepness * steepness);
+        const double trust = power(raw_miss) < mistimed_miss * power(expected) ? 1 : pilot.trust;
+        const double weight = trust / (1 + steepness * steepness);
         const double time = pilot.slot / middle - 1, energy = weight * power(slope);
         energies[0] += energy;
         energies[1] += energy * time;
