@@ -8,20 +8,27 @@ namespace {
 // Over the upper quartile's. The signal itself peaks at about four times that, and at about 12
 // where one value stands among zeros.
 constexpr float giant_size = 20;
-// For the quartile. Among zeros the known symbols only just reach it, and fewer may miss them.
-constexpr int sizes_taken = 1024;
+// Samples taken for a quartile. Among zeros the known symbols only just reach it, and a rough one
+// may miss them: so nothing is blanked on its word alone.
+constexpr int rough_count = 256, fine_count = 1024;
 
 float size_of(sample x) { return std::max(std::abs(x.real()), std::abs(x.imag())); }
+
+float quartile_from(int taken, const sample* samples, int count)
+{
+    float sizes[fine_count];
+    int live = 0;
+    // An odd step meets every part of a symbol.
+    for (int i = 0, step = (count / taken + 1) | 1; i < count; i += step)
+        live += (sizes[live] = size_of(samples[i])) > 0;
+    return core::quantile(sizes, live, 0.75);
+}
 
 } // namespace
 
 float upper_quartile(const sample* samples, int count)
 {
-    float sizes[sizes_taken];
-    int live = 0;
-    for (int i = 0, step = (count / sizes_taken + 1) | 1; i < count; i += step)
-        live += (sizes[live] = size_of(samples[i])) > 0;
-    return core::quantile(sizes, live, 0.75);
+    return quartile_from(rough_count, samples, count);
 }
 
 void history::append(const sample* in, int count)
@@ -42,7 +49,13 @@ bool history::read(int64_t first, int count, sample* out) const
         from += run;
     }
 
-    const float level = upper_quartile(out, count);
+    float level = upper_quartile(out, count);
+    const float* parts = core::as_parts(out);
+    int giants = 0;
+    for (int i = 0; i < 2 * count; ++i)
+        giants += std::abs(parts[i]) >= giant_size * level;
+    if (giants > 0)
+        level = quartile_from(fine_count, out, count);
     if (level < 1e-35f)
         return false;
     const float scale = 1 / level, limit = giant_size * level;
