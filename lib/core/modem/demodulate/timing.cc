@@ -8,9 +8,9 @@ namespace {
 constexpr double timing_tolerance = 0.02;
 // The most by which one frame moves the instants of its middle, and of its ends besides.
 constexpr double max_timing_step = 0.5;
-// Over the signal: what a tenth of a symbol's delay does. In a payload of zeros only the preamble
-// feels a delay, and must not be taken for a burst.
-constexpr double mistimed_miss = 0.03;
+// Both over the signal. Among zeros most pilots have less slope than this, so the few that feel a
+// delay stand out like bursts. They count up to the miss that a tenth of a symbol's delay makes.
+constexpr float flat_slope = 0.2f, mistimed_miss = 0.03f;
 
 } // namespace
 
@@ -25,6 +25,9 @@ timing measure_timing(const frame_place& place, const matched_filter& filter,
     const auto& pilots = channel.pilots();
     sample slopes[known_symbols];
     filter.read_slopes(int(pilots.size()), [&](int i) { return pilots[i].slot; }, slopes);
+    const auto is_flat = [&](sample slope) { return power(slope) < flat_slope * channel.signal(); };
+    const bool is_sparse =
+        std::count_if(slopes, slopes + pilots.size(), is_flat) > int(pilots.size()) / 2;
     for (size_t i = 0; i < pilots.size(); ++i) {
         const channel_estimate::pilot& pilot = pilots[i];
         const sample slope = slopes[i], expected = pilot.gain * pilot.sent;
@@ -32,8 +35,8 @@ timing measure_timing(const frame_place& place, const matched_filter& filter,
         const sample miss = equalized[pilot.slot] - expected;
         // A burst nearby reaches the slope, even where it has missed the symbol.
         const double steepness = power(slope) / (10 * channel.signal());
-        const double trust = power(raw_miss) < mistimed_miss * power(expected) ? 1 : pilot.trust;
-        const double weight = trust / (1 + steepness * steepness);
+        const bool is_mistimed = is_sparse && power(raw_miss) < mistimed_miss * power(expected);
+        const double weight = (is_mistimed ? 1 : pilot.trust) / (1 + steepness * steepness);
         const double time = pilot.slot / middle - 1, energy = weight * power(slope);
         energies[0] += energy;
         energies[1] += energy * time;
