@@ -15,6 +15,15 @@ def rayleigh(count, doppler, rng, rate=RATE):
     return gain / np.sqrt(np.mean(abs(gain) ** 2))
 
 
+def watterson(count, spread, rng, rate):
+    """A Gaussian spectrum, of which `spread` is twice the deviation, at a mean power of 1."""
+    size = count // 16 + 2
+    shape = np.exp(-((fft.fftfreq(size, 16 / rate) / spread) ** 2))
+    gain = fft.ifft(gaussian(size, rng) * shape)
+    gain = np.interp(np.arange(count), 16 * np.arange(size), gain)
+    return gain / np.sqrt(np.mean(abs(gain) ** 2))
+
+
 def delayed(iq, samples):
     size = fft.next_fast_len(len(iq) + 64)
     return fft.ifft(fft.fft(iq, size) * np.exp(-2j * np.pi * fft.fftfreq(size) * samples))[
@@ -35,7 +44,8 @@ def air(
     carrier=1500,
     doppler=0,
     echo=None,
-    echo_doppler=0,
+    paths=(),
+    fading=rayleigh,
     tones=(),
     image=None,
     transmit_image=None,
@@ -45,7 +55,7 @@ def air(
     bits=0,
     after=lambda iq: iq,
 ):
-    """echo: (dB, symbols). tones: (dB, Hz) for each. image: dB."""
+    """echo: (dB, symbols). paths: the same for each, and each fades. tones: (dB, Hz). image: dB."""
     rng, oversampling = np.random.default_rng(seed), rate / 60e3
     iq = delayed(np.pad(iq.astype(complex), 300), rng.random())
     if ppm:
@@ -59,8 +69,14 @@ def air(
     if transmit_image:
         iq = iq + turned(transmit_image) * iq.conj()
     late = turned(echo[0]) * delayed(iq, oversampling * echo[1]) if echo else 0
-    fading = rayleigh(count, doppler, rng, rate) if doppler else 1
-    iq = fading * iq + (rayleigh(count, echo_doppler, rng, rate) if echo_doppler else fading) * late
+    if paths:
+        total = sum(10 ** (db / 10) for db, _ in paths)
+        iq = sum(
+            turned(db) * fading(count, doppler, rng, rate) * delayed(iq, oversampling * delay)
+            for db, delay in paths
+        ) / np.sqrt(total)
+    else:
+        iq = (fading(count, doppler, rng, rate) if doppler else 1) * (iq + late)
     wander = np.cumsum(rng.standard_normal(count)) * np.sqrt(2 * np.pi * linewidth / rate)
     iq = iq * np.exp(1j * (2 * np.pi * carrier * time + wander))
     for db, hertz in tones:

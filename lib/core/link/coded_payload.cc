@@ -112,26 +112,35 @@ bool coded_payload::predict(const demodulated_frame& frame, symbol_beliefs& out)
     for (int i = 0; i < payload_symbols; ++i)
         own[i] = errors[i] != sample(0) || std::isnan(heard.symbols[i].real()) ? HUGE_VALF
                                                                                : heard.variances[i];
-    // The shares add up to the message's length.
-    constexpr int stride = 5;
-    float variance = frame.noise;
+    if (std::count(own, own + payload_symbols, HUGE_VALF) > max_words * most_lost) {
+        out.means.fill(0);
+        out.variances.fill(1);
+        return true;
+    }
+    // The shares add up to the message's length, less what its own power tells.
+    constexpr int stride = 5, taken = (payload_symbols + stride - 1) / stride;
+    constexpr float rate = float(message_length) / word_length;
+    float variance = std::min(frame.noise, 1.f);
     for (int round = 0; round < 6; ++round) {
-        float shares = 1e-3f;
+        float share = 1e-6f;
         for (int i = 0; i < payload_symbols; i += stride)
-            shares += stride * variance / (variance + own[i]);
-        const float excess = max_words * message_length / shares;
+            share += variance / (variance + own[i]) / taken;
+        const float excess = rate * (1 - variance * (1 - share)) / share;
         variance = std::min(variance * excess * excess, 1.f);
     }
+    float misfits[max_words] = {};
     for (int i = 0; i < payload_symbols; ++i) {
-        const sample& symbol = heard.symbols[i];
-        const float raised = (variance + own[i]) / own[i];
+        const sample& symbol = own[i] == HUGE_VALF ? sent[i] : heard.symbols[i];
+        const float raised = 1 + variance / own[i];
         // By rails: GCC passes complex temporaries through memory here, at thrice the time.
-        const float re = symbol.real() - raised * (symbol.real() - sent[i].real());
-        const float im = symbol.imag() - raised * (symbol.imag() - sent[i].imag());
-        const bool is_hit = own[i] == HUGE_VALF;
-        out.means[i] = {is_hit ? 0 : re, is_hit ? 0 : im};
-        out.variances[i] = is_hit ? HUGE_VALF : variance;
+        const float re = raised * (symbol.real() - sent[i].real());
+        const float im = raised * (symbol.imag() - sent[i].imag());
+        out.means[i] = {symbol.real() - re, symbol.imag() - im};
+        misfits[i % max_words] += (re * re + im * im) / (variance + own[i]) / word_length;
     }
+    // A word that fits worse than its variances say is known that much worse.
+    for (int i = 0; i < payload_symbols; ++i)
+        out.variances[i] = std::min(1.f, variance * std::max(1.f, misfits[i % max_words]));
     return true;
 }
 

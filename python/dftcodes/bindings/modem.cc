@@ -22,6 +22,12 @@ struct frame_mode {
     header like;
 };
 
+struct no_model : payload_model {
+    bool finds_bursts() const override { return false; }
+    void observe(const demodulated_frame&) override {}
+    bool predict(const demodulated_frame&, symbol_beliefs&) override { return false; }
+};
+
 static void bind_frame(py::module_& stages)
 {
     stages.attr("SAMPLES_PER_SYMBOL") = pulse_oversampling;
@@ -92,8 +98,10 @@ static void bind_synchronizer(py::module_& stages)
 
     const auto drain = [](synchronizer& self, std::vector<demodulated_frame>& frames) {
         for (synchronizer::event event; (event = self.next()) != synchronizer::event::starved;)
-            if (event == synchronizer::event::frame)
+            if (no_model model; event == synchronizer::event::frame) {
+                self.explain(model);
                 frames.push_back(self.frame());
+            }
     };
     py::class_<synchronizer>(stages, "Synchronizer")
         .def(py::init([](int oversampling, double reach) {

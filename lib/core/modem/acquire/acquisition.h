@@ -30,6 +30,7 @@ private:
     void make_templates();
     void take_spectrum(const sample* spectrum);
     double band_power(int shift, int width) const;
+    void measure_levels(int shift);
     peak correlate(int shift, bool is_inverted);
     void keep_if_good(const peak& found);
 
@@ -40,7 +41,9 @@ private:
     std::array<volk::vector<sample>, 2> d_templates; //!< upright and inverted
     volk::vector<sample> d_wrapped; //!< the spectrum twice over, so that any band lies in one piece
     std::vector<double> d_cumulative, d_band_powers;
-    volk::vector<float> d_matches;
+    volk::vector<float> d_matches, d_levels;
+    int d_levels_shift = 0;
+    float d_mean_level = 0;
     std::array<peak, max_candidates> d_best;
     std::vector<frame_place> d_found;
 };

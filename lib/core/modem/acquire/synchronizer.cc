@@ -1,5 +1,7 @@
 #include "synchronizer.h"
 
+#include "core/modem/demodulate/demodulator.h"
+
 namespace gr::dftcodes::modem {
 namespace {
 
@@ -17,6 +19,8 @@ constexpr double continuity = 1;
 constexpr double carrier_weight = 0.3, clock_weight = 0.1;
 // The N0 / Es at which one frame measures its clock to 30 ppm.
 constexpr double clock_noise = 0.2;
+// A search may find another sender, so it carries over no more of the latest clock's error.
+constexpr double usual_clock_error = 5e-5;
 // No radio's clock is further off, and no frame could be read if it were.
 constexpr double max_clock_error = 2e-3;
 
@@ -25,17 +29,22 @@ constexpr double max_clock_error = 2e-3;
 synchronizer::synchronizer(int oversampling, double reach, header_judge judge)
     : d_oversampling(oversampling),
       d_history((look_back_frames + 3) * frame_symbols * oversampling + max_push),
-      d_acquisition(oversampling, reach), d_demodulator(oversampling, judge)
+      d_acquisition(oversampling, reach),
+      d_demodulator(std::make_unique<demodulator>(oversampling, judge))
 {
     d_candidates.reserve(4 * acquisition::max_candidates);
     d_backlog.reserve(look_back_frames + 1);
     restart();
 }
 
+synchronizer::~synchronizer() = default;
+
+void synchronizer::explain(payload_model& model) { d_demodulator->explain(d_frame, model); }
+
 void synchronizer::restart()
 {
     d_history.restart();
-    d_demodulator.restart();
+    d_demodulator->restart();
     d_state = state::searching;
     d_finished = false;
     d_now = d_in_a_row = d_misses = 0;
@@ -56,11 +65,9 @@ bool synchronizer::reaches(double start, double end)
     return true;
 }
 
-bool synchronizer::demodulate(const frame_place& place, demodulator::carrier known,
-                              const header* expected)
+bool synchronizer::demodulate(const frame_place& place, const header* expected)
 {
-    const header::verdict verdict =
-        d_demodulator.demodulate(d_history, place, known, expected, d_frame);
+    const header::verdict verdict = d_demodulator->demodulate(d_history, place, expected, d_frame);
     if (verdict != header::verdict::good && verdict != header::verdict::damaged)
         d_newer = {verdict, d_frame.header.version};
     return verdict == header::verdict::good;
@@ -69,7 +76,8 @@ bool synchronizer::demodulate(const frame_place& place, demodulator::carrier kno
 void synchronizer::search()
 {
     for (frame_place found : d_acquisition.search(d_history, d_search_from)) {
-        found.clock = d_latest ? d_latest->clock : 1;
+        found.clock = std::clamp(d_latest ? d_latest->clock : 1, 1 - usual_clock_error,
+                                 1 + usual_clock_error);
         const auto is_earlier = [&](const frame_place& each) { return each.start < found.start; };
         d_candidates.insert(std::find_if(d_candidates.begin(), d_candidates.end(), is_earlier),
                             found);
@@ -93,7 +101,7 @@ bool synchronizer::look_back()
         const header expected = d_backlog.back().header.after(-step);
         if (place.start <= earliest)
             break;
-        if (demodulate(place, demodulator::carrier::tracked, &expected)) {
+        if (demodulate(place, &expected)) {
             d_backlog.push_back({d_frame.place, d_frame.header});
             step = 0;
         }
@@ -135,28 +143,27 @@ synchronizer::event synchronizer::miss()
 
 synchronizer::event synchronizer::next()
 {
-    using carrier = demodulator::carrier;
     while (true) {
         if (!d_backlog.empty()) {
             const known_frame known = d_backlog.back();
             const header expected = known.header.after(0);
             d_backlog.pop_back();
-            if (demodulate(known.place, carrier::tracked, &expected))
+            if (demodulate(known.place, &expected))
                 return follow();
             continue;
         }
 
         const frame_place due = d_latest.value_or(frame_place{}).after(d_misses + 1);
-        const double due_end = d_state == state::searching ? HUGE_VAL : d_demodulator.end_of(due);
+        const double due_end = d_state == state::searching ? HUGE_VAL : d_demodulator->end_of(due);
         const double candidate_end =
-            d_candidates.empty() ? HUGE_VAL : d_demodulator.end_of(d_candidates.back());
+            d_candidates.empty() ? HUGE_VAL : d_demodulator->end_of(d_candidates.back());
         const double search_end = d_state == state::locked
                                       ? HUGE_VAL
                                       : double(d_search_from + acquisition::window_symbols);
 
         if (due_end <= std::min(candidate_end, search_end) && reaches(due.start, due_end)) {
             const header expected = d_latest_header.after(d_misses + 1);
-            return demodulate(due, carrier::tracked, &expected) ? follow() : miss();
+            return demodulate(due, &expected) ? follow() : miss();
         }
         if (search_end <= candidate_end && search_end < HUGE_VAL &&
             reaches(double(d_search_from), search_end)) {
@@ -167,7 +174,7 @@ synchronizer::event synchronizer::next()
             return event::starved;
         const frame_place place = d_candidates.back();
         d_candidates.pop_back();
-        if (demodulate(place, carrier::acquired, nullptr) && !look_back())
+        if (demodulate(place, nullptr) && !look_back())
             return follow();
     }
 }

@@ -1,9 +1,13 @@
 #pragma once
 
 #include "acquisition.h"
-#include "core/modem/demodulate/demodulator.h"
+#include "core/modem/demodulate/payload_model.h"
+
+#include <memory>
 
 namespace gr::dftcodes::modem {
+
+class demodulator;
 
 /*!
  * Finds the frames in a stream, and follows them.
@@ -31,6 +35,7 @@ public:
 
     //! `reach` is the furthest carrier, in cycles a symbol.
     synchronizer(int oversampling, double reach, header_judge judge);
+    ~synchronizer();
 
     void restart();
     void push(const sample* in, int count) { d_history.append(in, count); }
@@ -42,7 +47,7 @@ public:
     //! The latest event's frame.
     const demodulated_frame& frame() const { return d_frame; }
     //! Shows that frame to `model`, which may improve it.
-    void explain(payload_model& model) { d_demodulator.explain(d_frame, model); }
+    void explain(payload_model& model);
     //! How much of the stream the latest event took to happen, in symbols.
     double now() const { return d_now; }
     //! The latest header that only a newer release can read.
@@ -55,7 +60,7 @@ private:
     };
 
     bool reaches(double start, double end);
-    bool demodulate(const frame_place& place, demodulator::carrier known, const header* expected);
+    bool demodulate(const frame_place& place, const header* expected);
     void search();
     bool look_back();
     event follow();
@@ -64,7 +69,7 @@ private:
     int d_oversampling;
     history d_history;
     acquisition d_acquisition;
-    demodulator d_demodulator;
+    std::unique_ptr<demodulator> d_demodulator; //!< apart, as only it needs Eigen
     demodulated_frame d_frame;
 
     state d_state;

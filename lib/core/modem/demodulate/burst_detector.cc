@@ -13,12 +13,8 @@ namespace {
 constexpr double band_edge = 0.95, transition = 0.55, rejection_db = 55, rejection_beta = 5.1;
 // The pulse has all but -35 dB of its energy within this many symbols.
 constexpr int pulse_reach = 4;
-// With fewer of its pilots hit, a frame loses under 0.2 dB by leaving bursts to the decoder.
-constexpr float least_hit_share = 0.02f;
 // Over the lower quartile of the power beside the signal. Plain noise seldom passes it.
 constexpr float floor_margin = 4;
-// Over the noise: a pilot that should be hit this hard shows whether the bursts reach the signal.
-constexpr float telling_burst = 10;
 
 std::vector<float> high_pass(int oversampling)
 {
@@ -42,53 +38,28 @@ burst_detector::burst_detector(const matched_filter& filter)
         d_weights.push_back(power(pulse[pulse.size() / 2 + lag] / oversampling) / passed);
 }
 
-void burst_detector::measure_beside(const matched_filter& filter, per_symbol<float>& out)
+void burst_detector::measure(const matched_filter& filter, per_row<float>& out)
 {
     const int reach = int(d_weights.size()) / 2, step = filter.oversampling() / pulse_oversampling;
-    const auto start_of = [&](int symbol) { return int(filter.position_of(symbol) + 0.5) - reach; };
+    const auto start_of = [&](int row) { return int(filter.position_of(row) + 0.5) - reach; };
     const int first = start_of(0);
-    const int count = (start_of(frame_symbols - 1) + 2 * reach - first + step - 1) / step;
+    const int count = (start_of(frame_rows - 1) + 2 * reach - first + step - 1) / step;
     d_beside.read(filter.mixed(), count, [=](int i) { return first + i * step; }, d_outside.data());
     for (int held = 0; held < step; ++held)
         for (int i = 0; i < count; ++i)
             d_powers[first + i * step + held] = power(d_outside[i]);
 
-    per_symbol<core::simd::factors> pairs;
-    for (int symbol = 0; symbol < frame_symbols; ++symbol)
-        pairs[symbol] = {&d_powers[start_of(symbol)], d_weights.data()};
-    core::simd::dot_products(pairs.data(), frame_symbols, 2 * reach, d_outside.data());
-    for (int symbol = 0; symbol < frame_symbols; ++symbol)
-        out[symbol] = d_outside[symbol].real() + d_outside[symbol].imag();
-}
-
-bool burst_detector::pays(const channel_estimate& channel)
-{
-    const auto& pilots = channel.pilots();
-    const auto hit =
-        std::count_if(pilots.begin(), pilots.end(), [](auto& each) { return each.trust < 0.5f; });
-    return hit >= least_hit_share * pilots.size();
-}
-
-void burst_detector::measure(const matched_filter& filter, const channel_estimate& channel,
-                             per_symbol<float>& out)
-{
-    const auto& pilots = channel.pilots();
-    measure_beside(filter, out);
-    float values[known_symbols];
-    for (size_t i = 0; i < pilots.size(); ++i)
-        values[i] = out[pilots[i].slot];
-    const float floor = floor_margin * core::quantile(values, int(pilots.size()), 0.25);
-    for (float& variance : out)
-        variance = std::max(0.f, variance - floor);
-
-    // What is beside the signal may be another station's, and never reach it.
-    int telling = 0;
-    for (const channel_estimate::pilot& each : pilots)
-        if (out[each.slot] > telling_burst * channel.noise())
-            values[telling++] = each.miss / out[each.slot];
-    const float share = telling ? core::quantile(values, telling, 0.5) / float(M_LN2) : 1;
-    for (float& variance : out)
-        variance *= share;
+    core::simd::factors pairs[frame_rows];
+    for (int row = 0; row < frame_rows; ++row)
+        pairs[row] = {&d_powers[start_of(row)], d_weights.data()};
+    core::simd::dot_products(pairs, frame_rows, 2 * reach, d_outside.data());
+    for (int row = 0; row < frame_rows; ++row)
+        out[row] = d_outside[row].real() + d_outside[row].imag();
+    float some[known_symbols];
+    for (int i = 0; i < known_symbols; ++i)
+        some[i] = out[i * frame_rows / known_symbols];
+    const float floor = floor_margin * core::quantile(some, known_symbols, 0.25);
+    out = (out - floor).max(0.f);
 }
 
 } // namespace gr::dftcodes::modem

@@ -11,27 +11,34 @@ constexpr double carrier_step = 1.0 / (4 * frame_symbols);
 constexpr int carrier_steps = 56;
 constexpr double scattered_rate =
     double(known_symbols - preamble_symbols) / (frame_symbols - preamble_symbols);
+// Of a perfect match. Chance passes it once in 10^8 times.
+constexpr float sure_match = 0.4f;
 
-//! Each known symbol's gain, limited so that a burst has the vote of one symbol.
-template <class Sent>
-void take_votes(const std::vector<int>& slots, Sent sent, const sample* received, sample* votes)
+//! Each training symbol's gain, limited so that a burst has the vote of one symbol.
+void take_votes(const sample* received, sample* votes)
 {
-    float powers[known_symbols];
-    for (size_t i = 0; i < slots.size(); ++i)
-        powers[i] = power(received[slots[i]]);
-    const float limit = 2 * core::quantile(powers, int(slots.size()), 0.7) + 1e-30f;
-    for (size_t i = 0; i < slots.size(); ++i)
-        votes[i] = received[slots[i]] * std::conj(sent(i)) /
+    const std::vector<int>& slots = layout().training_slots;
+    const float limit = 2 * training_power(received);
+    for (int i = 0; i < training_symbols; ++i)
+        votes[i] = received[slots[i]] * std::conj(layout().training[i]) /
                    std::sqrt(std::max(limit, power(received[slots[i]])));
 }
 
 } // namespace
 
+float training_power(const sample* received)
+{
+    float powers[training_symbols];
+    for (int i = 0; i < training_symbols; ++i)
+        powers[i] = power(received[layout().training_slots[i]]);
+    return core::quantile(powers, training_symbols, 0.7) + 1e-20f;
+}
+
 double residual_carrier(const sample* received)
 {
     const std::vector<int>& slots = layout().training_slots;
     sample votes[training_symbols], turns[training_symbols];
-    take_votes(slots, [](int i) { return layout().training[i]; }, received, votes);
+    take_votes(received, votes);
     for (int i = 0; i < training_symbols; ++i) {
         votes[i] *= core::phasor(slots[i] * carrier_step * carrier_steps);
         turns[i] = core::phasor(-slots[i] * carrier_step);
@@ -50,25 +57,22 @@ double residual_carrier(const sample* received)
            carrier_step;
 }
 
-double carrier_alias(const sample* sent, const sample* received)
+double carrier_alias(const sample* received)
 {
-    const std::vector<int>& slots = layout().known_slots;
-    sample votes[known_symbols], by_distance[int(1 / scattered_rate) + 2] = {};
-    take_votes(slots, [&](int i) { return sent[slots[i]]; }, received, votes);
-    for (int i = 1; i < known_symbols; ++i)
-        by_distance[slots[i] - slots[i - 1]] += votes[i] * std::conj(votes[i - 1]);
-    double best = 0, best_match = -HUGE_VAL;
-    for (int alias : {0, -1, 1, -2, 2}) {
-        double match = 0;
-        for (int distance = 1; distance < int(std::size(by_distance)); ++distance)
-            match +=
-                (by_distance[distance] * core::phasor(-alias * scattered_rate * distance)).real();
-        if (match > best_match) {
-            best_match = match;
-            best = alias * scattered_rate;
+    sample votes[training_symbols];
+    take_votes(received, votes);
+    for (int alias : {-1, 1, -2, 2}) {
+        const sample turn = core::phasor(alias * scattered_rate);
+        sample sum = 0;
+        float energy = 0;
+        for (int i = 0; i < preamble_symbols; ++i) {
+            sum = sum * turn + votes[i];
+            energy += power(votes[i]);
         }
+        if (power(sum) > sure_match * preamble_symbols * energy)
+            return alias * scattered_rate;
     }
-    return best;
+    return 0;
 }
 
 } // namespace gr::dftcodes::modem

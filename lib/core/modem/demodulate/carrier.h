@@ -5,11 +5,14 @@
 
 namespace gr::dftcodes::modem {
 
+//! A first guess of the signal's, which bursts do not sway.
+float training_power(const sample* received);
+
 //! What is left of the carrier after acquisition, from the training symbols.
 double residual_carrier(const sample* received);
 
 //! Pilots and header lie almost evenly, so they also fit a carrier that is off by their rate; the
-//! preamble does not. Gives that error, or 0. `sent` holds the known symbols in their slots.
-double carrier_alias(const sample* sent, const sample* received);
+//! preamble does not. Gives that error if the preamble shows it beyond doubt, or else 0.
+double carrier_alias(const sample* received);
 
 } // namespace gr::dftcodes::modem

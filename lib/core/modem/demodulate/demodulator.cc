@@ -3,369 +3,279 @@
 #include "carrier.h"
 #include "timing.h"
 
+#include <utility>
+
 namespace gr::dftcodes::modem {
 namespace {
 
-// Timing and equalizer are fitted in turns with the gain, and each turn gains about 20 dB.
-constexpr int max_turns = 5;
-constexpr float least_progress = 0.8f;
-// Of a payload model over one frame: with the pilots, without a weak tone, and with a finer gain.
-constexpr int max_passes = 3;
-// Those that stand out of the signal, and as many that only show once it is decoded.
-constexpr size_t max_tones = tone_canceller::max_tones + 2;
+// These bound a frame's work: rounds of the estimators in a turn; turns for the header, the pilots
+// and the payload; and readings at new instants, of which each gains about 20 dB.
+constexpr int max_rounds = 8, max_header_turns = 4, max_pilot_turns = 4, max_payload_turns = 6,
+              max_readings = 6;
+// A round that moves the floor's logarithm by less has settled the gains.
+constexpr float settled_floor = 0.25f;
+// Of the noise. Turns stop once they change the model by less, or sooner if a code will follow.
+constexpr float settled_change = 0.05f, rough_change = 0.3f;
+// The taps' error, over the floor, that earns a turn with the code: 0.2 dB to gain with one tap,
+// and 0.5 dB with more, where it costs thrice as much.
+constexpr float doubtful_tap = 0.08f, doubtful_taps = 0.15f;
+// The same after the first turn, from which the taps are seen to fade.
+constexpr float fading_doubt = 2;
+// Of the code's variance: on a hard channel, turns go on while it falls by this much.
+constexpr float least_fall = 0.4f;
 // The Es/N0 that most pilots must show for a frame to be there. Noise alone shows a tenth of it.
 constexpr float least_presence = 0.3f, least_present_share = 0.6f;
-// Over its own power. A faded pilot that the others predict this well is there too.
-constexpr float foreseen_miss = 0.5f;
-// Of the mean power. Under it, noise is taken to outweigh any echo.
-constexpr float deep_fade = 0.02f;
-// Over a known symbol's power. Random data lies this far off four times in five.
-constexpr float wrong_miss = 0.25f;
-// With more of its symbols wrong, a header would mislead as pilots.
-constexpr float max_wrong_header = 0.35f;
-constexpr float max_symbol_power = 4; // beyond it is a burst
-constexpr float clean_miss = 1e-4f;
-// Of a symbol's error. Beyond this it says nothing.
-constexpr float max_variance = 1e3f;
-
-//! Of one of two Gaussian terms with these variances, given the power of their sum.
-float expected_power(float variance, float other_variance, float sum_power)
-{
-    const float share = variance / (variance + other_variance);
-    return share * (other_variance + share * sum_power);
-}
+// Of a symbol's error, and of the part that fading makes. Beyond these it says nothing.
+constexpr float max_variance = 1e5f, max_faded_variance = 1e3f;
 
 } // namespace
 
 demodulator::demodulator(int oversampling, header_judge judge)
-    : d_filter(oversampling), d_burst_detector(d_filter), d_header_reader(judge),
-      d_tones(2 * max_tones)
+    : d_filter(oversampling), d_noise(d_filter), d_header_reader(judge)
 {
 }
 
-// The words of a click are tones too, but a real one also lies on the training symbols. False ones
-// can hide each other there, so every subset is tried.
-bool demodulator::restore_false_tones()
+void demodulator::restart()
 {
-    const int count = int(d_filter.tones().size());
-    sample taken[tone_canceller::max_tones][training_symbols];
-    for (int i = 0; i < count; ++i)
-        d_filter.read_tone(i, layout().training_slots, taken[i]);
-    int best = 0;
-    double least_loss = HUGE_VAL;
-    for (int subset = 0; count > 0 && subset < 1 << count; ++subset) {
-        double loss = 0; // Cauchy's, which bursts do not sway
-        for (int j = 0; j < training_symbols; ++j) {
-            const channel_estimate::pilot& pilot = d_channel.pilots()[j];
-            sample miss = d_received[pilot.slot] - pilot.gain * pilot.sent;
-            for (int i = 0; i < count; ++i)
-                miss += subset >> i & 1 ? taken[i][j] : 0;
-            loss += std::log(d_channel.noise() + power(miss));
-        }
-        if (loss < least_loss)
-            std::tie(least_loss, best) = std::pair(loss, subset);
+    d_header_reader.forget();
+    d_learnt = {};
+    d_was_frame = false;
+}
+
+//! Fits taps, interference and noise, each to what the others leave.
+void demodulator::estimate_channel(bool reshapes)
+{
+    d_equalizer.add_mirrored(d_interference.new_mirror());
+    d_equalizer.observe(d_taps, d_interference, d_seen);
+    d_taps.take(d_seen);
+    d_noise.judge(d_seen, d_taps.signal(), false);
+    for (int round = 1;; ++round) {
+        const float before = d_seen.floor;
+        d_taps.track(d_seen);
+        d_interference.fit(d_seen);
+        d_noise.judge(d_seen, d_taps.signal(), true);
+        const bool is_settled = std::abs(std::log(d_seen.floor / before)) < settled_floor;
+        if (round == max_rounds || (is_settled && !(reshapes && d_taps.reshape(d_seen))))
+            break;
     }
-    for (int i = count - 1; i >= 0; --i)
-        if (best >> i & 1)
-            d_filter.restore_tone(i);
-    return best != 0;
+    d_change = 0;
+    for (const observation& each : d_seen.rows)
+        d_change += each.weight * power(each.miss - d_equalizer.misses()[each.row]);
+    d_change /= d_seen.floor * float(d_seen.rows.size() + 1);
+    if (d_noise.suspects_bursts())
+        d_noise.listen(d_filter, d_seen, d_taps.signal());
+    d_equalizer.set_channel(d_taps, d_interference);
 }
 
-bool demodulator::is_wrong(float miss, sample gain, float noise) const
+void demodulator::equalize(bool for_channel)
 {
-    return miss > wrong_miss * std::max(d_channel.signal(), power(gain)) + 5 * noise;
+    const int terms = d_interference.terms_used() + d_taps.range().size() / 2;
+    d_noise.spread(d_seen, d_taps, terms, d_equalizer.cleaned());
+    d_equalizer.run(d_noise.variances(), d_seen, for_channel);
 }
 
-bool demodulator::training_is_there() const
+void demodulator::turn(by symbols)
 {
-    const auto is_there = [&](const channel_estimate::pilot& pilot) {
-        return pilot.trust * power(pilot.gain) > least_presence * d_channel.noise() ||
-               pilot.miss < foreseen_miss * power(pilot.gain);
+    const bool is_flat = d_taps.range().size() == 1;
+    if (symbols == by::pilots || (symbols == by::estimates && is_flat))
+        d_equalizer.predict(d_taps);
+    else if (symbols == by::estimates && !d_equalizer.is_whitened())
+        equalize(true);
+    estimate_channel(true);
+    equalize(symbols == by::pilots || (symbols == by::estimates && d_taps.is_hard()));
+}
+
+//! For a known echo in fading, a turn by the pilots would need one by the code after it anyway.
+bool demodulator::can_wait() const
+{
+    return !d_taps.is_hard() && !d_taps.earlier().profile.is_one_path() &&
+           d_taps.doubts().mean() > fading_doubt * d_seen.floor;
+}
+
+//! Reads the rows, and takes a first turn with the training symbols and `d_header`.
+void demodulator::start(const frame_place& place, const scattering& learnt)
+{
+    d_interference.start(d_filter, d_filter.read(place));
+    d_taps.start(learnt, training_power(d_interference.cleaned().data() + margin));
+    d_equalizer.start(d_header.data());
+    d_equalizer.set_channel(d_taps, d_interference);
+    d_seen.floor = 0;
+    // Which rows tell of the taps depends on the taps.
+    for (int fits = 0, taps = 0; fits < 2 + (taps < d_taps.range().size()) &&
+                                 (taps < d_taps.range().size() || d_taps.is_hard());
+         ++fits) {
+        taps = d_taps.range().size();
+        d_equalizer.predict(d_taps);
+        estimate_channel(learnt.frames == 0 || d_taps.is_hard());
+    }
+    equalize(!can_wait());
+}
+
+bool demodulator::is_there() const
+{
+    const auto stands_out = [&](int slot) {
+        return least_presence * d_noise.variances()[margin + slot] < d_taps.powers()[margin + slot];
     };
-    const auto& pilots = d_channel.pilots();
-    return std::count_if(pilots.begin() + preamble_symbols, pilots.end(), is_there) >=
+    const std::vector<int>& slots = layout().training_slots;
+    return std::count_if(slots.begin() + preamble_symbols, slots.end(), stands_out) >=
            least_present_share * pilot_symbols;
 }
 
-//! Gives the header's soft symbols. Returns whether they are right enough to serve as pilots.
-bool demodulator::soften_header(sample* soft)
+void demodulator::take_as_pilots(const header_reader::symbols& said)
 {
-    d_channel.interpolate(d_gain);
-    // Each symbol fades by how far it lies from every QPSK point, as only a burst takes it there.
-    const float signal = d_channel.signal(), usual_miss = 6 * d_channel.noise() + 0.1f * signal;
-    int wrong = 0;
-    for (int i = 0; i < header_symbols; ++i) {
-        const int slot = layout().header_slots[i];
-        const sample matched = d_received[slot] * std::conj(d_gain.values[slot]);
-        const float miss = power(d_received[slot]) + power(d_gain.values[slot]) -
-                           float(M_SQRT2) * (std::abs(matched.real()) + std::abs(matched.imag()));
-        soft[i] = matched / (signal * (1 + (miss / usual_miss) * (miss / usual_miss)));
-        wrong += is_wrong(miss, d_gain.values[slot], d_channel.noise());
-        soft[i] = std::isfinite(power(soft[i])) ? soft[i] : 0;
-    }
-    return wrong <= max_wrong_header * header_symbols;
+    if (header_reader::fits(d_equalizer.extrinsic(), said))
+        d_header = said;
+    d_equalizer.assume(d_header.data());
 }
 
-//! Gives faded symbols nearly their full worth, which they have if the noise is an echo that fades
-//! with them.
-header::verdict demodulator::read_levelled(const sample* soft, header& out)
+header::verdict demodulator::read_header(const header* expected, demodulated_frame& out)
 {
-    sample levelled[header_symbols];
-    for (int i = 0; i < header_symbols; ++i) {
-        const float level = power(d_gain.values[layout().header_slots[i]]) / d_channel.signal();
-        levelled[i] = std::isfinite(level) ? soft[i] / (deep_fade + level) : 0;
-    }
-    return d_header_reader.read(levelled, out);
-}
-
-header::verdict demodulator::read_header(const frame_place& place, const header* expected,
-                                         demodulated_frame& out)
-{
-    d_received = d_filter.read(place);
-    assemble(nullptr, nullptr, d_sent.data());
-    d_channel.start(layout().training_slots, d_sent.data(), d_received);
-    while (restore_false_tones()) {
-        d_received = d_filter.read(place);
-        d_channel.start(layout().training_slots, d_sent.data(), d_received);
-    }
-
-    sample soft[header_symbols];
-    bool gives_pilots = soften_header(soft);
-    header::verdict verdict = d_header_reader.read(soft, out.header);
-    const auto is_damaged = [&] { return verdict == header::verdict::damaged; };
-    // With so few pilots, dense bursts can pass for a restless gain. The band beside tells which.
-    if ((is_damaged() ? expected || training_is_there() : !gives_pilots) &&
-        burst_detector::pays(d_channel)) {
-        d_burst_detector.measure(d_filter, d_channel, d_bursts);
-        d_channel.distrust(d_bursts, d_received);
-        gives_pilots = soften_header(soft);
-        if (is_damaged())
-            verdict = d_header_reader.read(soft, out.header);
-    }
-    if (is_damaged() && expected)
-        verdict = read_levelled(soft, out.header);
-
     out.is_guessed = false;
-    if (is_damaged()) {
-        if (!training_is_there())
+    for (int turns = 0;; ++turns) {
+        const header::verdict verdict = d_header_reader.read(d_equalizer.extrinsic(), out.header);
+        if (verdict != header::verdict::damaged)
             return verdict;
-        if (!expected) {
-            d_header_reader.remember(soft);
+        if (!is_there())
             return verdict;
-        }
-        out.header = *expected;
-        out.is_guessed = !d_header_reader.complete(soft, out.header);
-    } else if (verdict != header::verdict::good) {
-        return verdict;
+        if (turns == max_header_turns || (turns > 0 && d_change < settled_change))
+            break;
+        if (expected)
+            take_as_pilots(d_header_reader.encode_steady(*expected));
+        else
+            d_equalizer.assume(header_reader::guess(d_equalizer.extrinsic()).data());
+        turn(by::pilots);
+        turn(by::estimates);
     }
-    d_header_reader.forget();
-    d_header_reader.encode(out.header, soft);
-    assemble(soft, nullptr, d_sent.data());
-    d_pilot_slots =
-        out.is_guessed || !gives_pilots ? &layout().training_slots : &layout().known_slots;
+    if (!expected) {
+        d_header_reader.remember();
+        return header::verdict::damaged;
+    }
+    out.header = *expected;
+    out.is_guessed = !d_header_reader.complete(out.header);
     return header::verdict::good;
 }
 
-//! Moves the carrier by `shift` if the known symbols then fit better.
-void demodulator::try_carrier(frame_place& place, double shift)
+// Where paths fade apart, the equalizer's estimates can settle on the wrong ones; the pilots
+// cannot.
+void demodulator::use_pilots()
 {
-    const auto noise_at = [&](const frame_place& tried) {
-        d_received = d_filter.read(tried);
-        d_channel.start(*d_pilot_slots, d_sent.data(), d_received);
-        return d_channel.noise() / d_channel.signal();
-    };
-    const float noise = d_channel.noise() / d_channel.signal();
-    frame_place rival = place;
-    rival.frequency += shift;
-    rival.frequency += residual_carrier(d_filter.read(rival));
-    if (noise_at(rival) < noise)
-        place = rival;
-    else
-        noise_at(place);
-}
-
-void demodulator::add_tone(double frequency)
-{
-    per_symbol<sample>&steady = d_tones[2 * d_tone_count], &growing = d_tones[2 * d_tone_count + 1];
-    ++d_tone_count;
-    d_oscillator.generate(frequency, frame_symbols, steady.data());
-    for (int slot = 0; slot < frame_symbols; ++slot)
-        growing[slot] = steady[slot] * (slot * (2.f / frame_symbols) - 1);
-}
-
-void demodulator::list_tones()
-{
-    d_tone_count = 0;
-    for (const tone& each : d_filter.tones())
-        add_tone(d_filter.in_symbols(each.frequency));
-    if (d_tone_count < tone_canceller::max_tones)
-        add_tone(d_filter.in_symbols(0)); // DC, however weak
-}
-
-// All that can leak into a symbol: its neighbours, the mirror images that either radio's mixer
-// makes, and what is left of steady tones.
-void demodulator::offer_signals()
-{
-    d_equalizer.clear();
-    for (int lag = -matched_filter::trail; lag <= matched_filter::lead; ++lag)
-        if (lag != 0)
-            d_equalizer.offer(d_received - lag);
-
-    if (const sample* image = d_filter.read_image())
-        d_equalizer.offer(image);
-    d_channel.interpolate(d_gain);
-    for (int i = 0; i < frame_symbols; ++i) {
-        const sample& gain = d_gain.values[i];
-        d_transmit_image[i] =
-            std::conj(d_received[i]) * (gain * gain) * (1 / (power(gain) + 1e-20f));
-    }
-    d_equalizer.offer(d_transmit_image.data());
-
-    for (size_t i = 0; i < 2 * d_tone_count; ++i)
-        d_equalizer.offer(d_tones[i].data());
-}
-
-void demodulator::fit_channel(frame_place& place, demodulated_frame& out)
-{
-    for (int turn = 0; turn < max_turns; ++turn) {
-        const float before = d_channel.noise();
-        const bool had_taps = d_taps > 0;
-        const timing measured =
-            measure_timing(place, d_filter, d_channel, d_received, d_equalized.data());
-        out.place = measured.place;
-        if (measured.is_far) {
-            d_received = d_filter.read(place = measured.place);
-            if (!had_taps)
-                d_channel.refit(d_received);
-        }
-        offer_signals();
-        d_taps = d_equalizer.fit(d_channel, d_received);
-        d_equalizer.apply(d_received, d_equalized);
-        if (d_taps > 0 || had_taps)
-            d_channel.refit(d_equalized.data());
-        if (d_channel.noise() > least_progress * before)
+    if (d_taps.is_hard())
+        turn(by::pilots);
+    for (int turns = 1;; ++turns) {
+        const float before = d_taps.doubts().mean();
+        turn(by::estimates);
+        const float doubt = d_taps.doubts().mean();
+        const bool is_moving =
+            d_change > rough_change || (doubt > fading_doubt * d_seen.floor && doubt < before / 2);
+        if (turns == max_pilot_turns || !d_taps.is_hard() || !is_moving)
             break;
     }
-    d_channel.interpolate(d_gain);
 }
 
-void demodulator::measure_bursts(bool however_few)
+void demodulator::write(demodulated_frame& out) const
 {
-    if (!however_few && !burst_detector::pays(d_channel))
-        return d_bursts.fill(0);
-    per_symbol<float> bursts;
-    d_burst_detector.measure(d_filter, d_channel, bursts);
-    d_bursts = bursts;
-    for (int lag = -matched_filter::trail, signal = 0; lag <= matched_filter::lead; ++lag)
-        if (const float share = lag ? d_equalizer.weight_power(signal++) : 0)
-            for (int i = std::max(0, lag); i < frame_symbols + std::min(0, lag); ++i)
-                d_bursts[i] += share * bursts[i - lag];
-    // The symbol itself tells how strong a burst turned out.
-    for (int i = 0; i < frame_symbols; ++i)
-        d_bursts[i] = expected_power(d_bursts[i], power(d_gain.values[i]) + d_channel.noise(),
-                                     power(d_equalized[i]));
-}
-
-void demodulator::write_symbols(demodulated_frame& out)
-{
-    const auto& pilots = d_channel.pilots();
-    const int count = int(pilots.size());
-    // The taps have taken some noise from the pilots, and add as much to the other symbols.
-    const float signal = d_channel.signal(), noise = d_channel.noise() * count / (count - d_taps);
-    const float misfit = float(d_taps) / count;
-    out.noise = noise / signal;
-    per_symbol<float> variances, fades;
+    out.noise = d_seen.floor / d_taps.signal();
+    out.is_clean = d_noise.is_clean() && !out.is_guessed;
+    const per_symbol<float> variances =
+        checked_variances(d_equalizer.extrinsic(), d_equalizer.priors());
+    const auto fade = [&](int i) {
+        return d_taps.signal() / (d_taps.powers()[margin + i] + 1e-30f);
+    };
     for (int i = 0; i < frame_symbols; ++i) {
-        const float per_gain = 1 / (power(d_gain.values[i]) + 1e-30f);
-        // An error in the gain costs a symbol in proportion to its power.
-        const float size = std::min(max_symbol_power, (1 + power(d_equalized[i]) * per_gain) / 2);
-        variances[i] = (noise * (1 + misfit + size * d_gain.variances[i]) + d_bursts[i]) * per_gain;
-        fades[i] = signal * per_gain;
-        out.symbols[i] = d_equalized[i] * std::conj(d_gain.values[i]) * per_gain;
+        const bool is_heard =
+            fade(i) * out.noise < max_faded_variance && variances[i] < max_variance;
+        out.symbols[i] = is_heard ? d_equalizer.extrinsic().means[first_symbol + i] : NAN;
     }
-    for (int i = 0; i < frame_symbols; ++i)
-        if (!(fades[i] * out.noise < max_variance))
-            out.symbols[i] = NAN;
-
-    // Where most pilots are wrong, as in a dropout, the symbols between them are too.
-    constexpr int neighbours = 3;
-    const auto nearest = [&](int i) -> auto& { return pilots[std::clamp(i, 0, count - 1)]; };
-    bool are_wrong[known_symbols];
-    for (int i = 0; i < count; ++i)
-        are_wrong[i] = is_wrong(pilots[i].miss, pilots[i].gain, noise + d_bursts[pilots[i].slot]);
-    out.is_clean = !out.is_guessed;
-    for (int i = 0; i < count; ++i) {
-        int wrong = 0;
-        for (int j = i - neighbours; j <= i + neighbours; ++j)
-            wrong += are_wrong[std::clamp(j, 0, count - 1)];
-        if (wrong > neighbours)
-            std::fill(&out.symbols[nearest(i - 1).slot], &out.symbols[nearest(i + 1).slot], NAN);
-        out.is_clean &= pilots[i].miss < clean_miss * power(pilots[i].gain);
-    }
-
     const int* slots = layout().payload_slots.data();
     for (int i = 0; i < payload_symbols; ++i) {
         out.payload.symbols[i] = out.symbols[slots[i]];
-        out.payload.variances[i] = variances[slots[i]];
-        out.payload.fades[i] = fades[slots[i]];
+        out.payload.variances[i] = variances[slots[i]] + 1e-20f;
+        out.payload.fades[i] = fade(slots[i]);
     }
 }
 
-header::verdict demodulator::demodulate(const history& samples, frame_place place, carrier known,
+header::verdict demodulator::demodulate(const history& samples, frame_place place,
                                         const header* expected, demodulated_frame& out)
 {
+    // Only now has the frame before had all its turns.
+    if (std::exchange(d_was_frame, false)) {
+        d_learnt = d_taps.learnt();
+        d_learnt.profile.centre_on(d_anchor);
+    }
     if (!d_filter.load(samples, place))
         return header::verdict::damaged;
-    if (known == carrier::acquired)
-        place.frequency += residual_carrier(d_filter.read(place));
-    if (const auto verdict = read_header(place, expected, out); verdict != header::verdict::good)
-        return verdict;
-    d_channel.start(*d_pilot_slots, d_sent.data(), d_received);
-    if (const double alias =
-            d_pilot_slots != &layout().known_slots ? 0 : carrier_alias(d_sent.data(), d_received))
-        try_carrier(place, alias);
-
-    list_tones();
-    std::copy_n(d_received, frame_symbols, d_equalized.begin());
-    d_taps = 0;
-    fit_channel(place, out);
-    out.place.frequency += d_channel.rotation();
-    measure_bursts(false);
-    d_feedback.start();
-    write_symbols(out);
-    return header::verdict::good;
-}
-
-//! Returns whether the beliefs have changed the symbols enough to look at them again.
-bool demodulator::refine(demodulated_frame& frame)
-{
-    d_feedback.take(d_beliefs, frame, d_sent.data(), d_channel);
-    if (const auto tone = d_feedback.find_tone(d_equalized, d_gain);
-        tone && d_tone_count < max_tones) {
-        add_tone(*tone);
-        offer_signals();
-        d_taps = d_equalizer.fit(d_channel, d_received);
-        d_equalizer.apply(d_received, d_equalized);
-        d_channel.refit(d_equalized.data());
-        d_channel.interpolate(d_gain);
-    } else if (!d_feedback.track_gain(d_equalized, d_gain)) {
-        return false;
+    const double alias = expected ? carrier_alias(d_filter.read(place).data() + margin) : 0;
+    place.frequency += alias;
+    if (!expected || alias != 0) {
+        d_interference.start(d_filter, d_filter.read(place));
+        place.frequency += residual_carrier(d_interference.cleaned().data() + margin);
     }
-    write_symbols(frame);
-    return true;
+
+    // Only a steady lone path can do without the header's steady symbols at first.
+    d_header = {};
+    if (expected && !d_learnt.is_plain())
+        d_header = d_header_reader.encode_steady(*expected);
+    d_noise.start(d_filter);
+    start(place, expected ? d_learnt : scattering{});
+    if (const auto verdict = read_header(expected, out); verdict != header::verdict::good)
+        return verdict;
+    d_header_reader.forget();
+    take_as_pilots(out.is_guessed ? d_header : d_header_reader.encode(out.header));
+
+    for (int readings = 1;; ++readings) {
+        if (!can_wait())
+            use_pilots();
+        if (expected && readings == 1 && d_taps.has_moved())
+            return header::verdict::damaged; // a search will place it better
+        const timing measured = measure_timing(place, d_seen, d_taps);
+        std::tie(place, d_anchor) = std::pair(measured.place, measured.anchor);
+        if (!measured.is_far || readings == max_readings)
+            break;
+        start(place, scattering{});
+    }
+    out.place = place;
+    out.place.start = place.time_of(main_tap - d_anchor);
+    out.place.frequency += d_taps.rotation();
+    write(out);
+    d_was_frame = true;
+    return header::verdict::good;
 }
 
 void demodulator::explain(demodulated_frame& frame, payload_model& model)
 {
-    if (!model.finds_bursts()) {
-        measure_bursts(true);
-        write_symbols(frame);
+    if (!model.finds_bursts() && d_noise.listen(d_filter, d_seen, d_taps.signal())) {
+        equalize(true);
+        write(frame);
     }
-    int passes = 0;
-    do
+    float open = 1; // the variance that the code leaves
+    for (int turns = 0;; ++turns) {
         model.observe(frame);
-    while (++passes < max_passes && !frame.is_clean && model.predict(frame, d_beliefs) &&
-           refine(frame));
+        if (frame.is_clean || turns == max_payload_turns)
+            return;
+        const bool has_code = model.predict(frame, d_beliefs), is_flat = d_taps.range().size() == 1;
+        bool may_gain = !is_flat && (turns == 0 || d_change > settled_change);
+        if (has_code) {
+            const float before = std::exchange(open, d_equalizer.assume(d_beliefs));
+            const float fall = std::max(0.f, 1 - open / before);
+            const float doubt = fall * fall * d_taps.doubts().mean() / d_seen.floor;
+            d_equalizer.predict(d_taps);
+            may_gain = d_taps.is_hard() ? turns == 0 || fall > least_fall
+                                        : doubt > (is_flat ? doubtful_tap : doubtful_taps);
+        }
+        if (has_code &&
+            d_interference.find_tone(d_equalizer.misses(),
+                                     d_equalizer.miss_variances() + d_noise.variances())) {
+            // The code has taken part of the tone for signal, so only the pilots tell its size.
+            d_equalizer.assume(d_header.data());
+            use_pilots();
+            open = 1;
+        } else if (may_gain) {
+            turn(has_code ? by::code : by::estimates);
+        } else {
+            return;
+        }
+        write(frame);
+    }
 }
 
 } // namespace gr::dftcodes::modem

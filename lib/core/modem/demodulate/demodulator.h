@@ -1,68 +1,64 @@
 #pragma once
 
-#include "burst_detector.h"
-#include "decision_feedback.h"
-#include "demodulated_frame.h"
 #include "equalizer.h"
 #include "header_reader.h"
-#include "matched_filter.h"
+#include "noise_estimator.h"
 
 namespace gr::dftcodes::modem {
 
-//! Turns the samples of one frame, roughly placed, into its header, its symbols and their worth.
+/*!
+ * Turns the samples of one frame, roughly placed, into its header, its symbols and their worth.
+ *
+ * It is a turbo equalizer on the model of observations.h: the channel's estimators, the equalizer
+ * and the payload's code take turns, for as long as that gains.
+ */
 class demodulator
 {
 public:
-    //! How well the carrier of a place is known.
-    enum class carrier { tracked, acquired };
-
     demodulator(int oversampling, header_judge judge);
 
-    void restart() { d_header_reader.forget(); }
+    void restart();
     //! The time up to which `demodulate` reads the stream.
     double end_of(const frame_place& place) const { return d_filter.end_of(place); }
 
     //! All of `out` holds only if the verdict is good. `expected` is from the frame beside, or
-    //! null.
-    header::verdict demodulate(const history& samples, frame_place place, carrier known,
-                               const header* expected, demodulated_frame& out);
+    //! null for a place from a search, whose carrier and paths are not known yet.
+    header::verdict demodulate(const history& samples, frame_place place, const header* expected,
+                               demodulated_frame& out);
     //! Shows the latest frame to `model`, and improves it by what that says, in turns.
     void explain(demodulated_frame& frame, payload_model& model);
 
 private:
-    header::verdict read_header(const frame_place& place, const header* expected,
-                                demodulated_frame& out);
-    bool soften_header(sample* soft);
-    header::verdict read_levelled(const sample* soft, header& out);
-    bool restore_false_tones();
-    bool is_wrong(float miss, sample gain, float noise) const;
-    bool training_is_there() const;
-    void try_carrier(frame_place& place, double shift);
-    void add_tone(double frequency); //!< in cycles a symbol
-    void list_tones();
-    void offer_signals();
-    void fit_channel(frame_place& place, demodulated_frame& out);
-    void measure_bursts(bool however_few);
-    void write_symbols(demodulated_frame& out);
-    bool refine(demodulated_frame& frame);
+    //! What the channel is estimated from: the known symbols alone, with the equalizer's estimates
+    //! of the others, or with the code's.
+    enum class by { pilots, estimates, code };
+
+    void estimate_channel(bool reshapes);
+    void equalize(bool for_channel);
+    void turn(by symbols);
+    void start(const frame_place& place, const scattering& learnt);
+    bool can_wait() const;
+    bool is_there() const;
+    void take_as_pilots(const header_reader::symbols& said);
+    header::verdict read_header(const header* expected, demodulated_frame& out);
+    void use_pilots();
+    void write(demodulated_frame& out) const;
 
     matched_filter d_filter;
-    burst_detector d_burst_detector;
-    channel_estimate d_channel;
+    tap_estimator d_taps;
+    interference d_interference;
+    noise_estimator d_noise;
     equalizer d_equalizer;
     header_reader d_header_reader;
-    decision_feedback d_feedback;
-    symbol_beliefs d_beliefs;
-    core::oscillator d_oscillator;
 
-    const sample* d_received = nullptr;
-    const std::vector<int>* d_pilot_slots = nullptr;
-    per_symbol<sample> d_sent, d_equalized, d_transmit_image;
-    gain_curve d_gain;
-    per_symbol<float> d_bursts;              //!< their variance in each equalized symbol
-    std::vector<per_symbol<sample>> d_tones; //!< each steady, and growing along the frame
-    size_t d_tone_count = 0;
-    int d_taps = 0;
+    header_reader::symbols d_header; //!< as far as it is known
+    observations d_seen;
+    symbol_beliefs d_beliefs;
+    float d_change = 0; //!< by the latest turn to the model, over the noise
+
+    scattering d_learnt;
+    bool d_was_frame = false;
+    int d_anchor = main_tap; //!< the tap that the latest frame's place refers to
 };
 
 } // namespace gr::dftcodes::modem

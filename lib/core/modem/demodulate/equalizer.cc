@@ -1,146 +1,150 @@
 #include "equalizer.h"
 
-#include "core/numeric/scalar.h"
 #include "core/numeric/simd/filter.h"
 #include "core/numeric/simd/kernels.h"
+#include "core/numeric/simd/lmmse.h"
 
 namespace gr::dftcodes::modem {
 namespace {
 
-// Of energy, over the noise's variance. An idle signal explains this much once in 90 frames.
-constexpr double least_explained = 4.5;
-// Of a signal's energy. What others leave of it below this is rounding.
-constexpr double least_independence = 1e-4;
-
-static_assert(core::simd::padded<sample>(training_symbols) == training_symbols &&
-              core::simd::padded<sample>(known_symbols) == known_symbols &&
-              core::simd::padded<sample>(frame_symbols) == frame_symbols);
-
-const float* parts_of(const sample* values) { return reinterpret_cast<const float*>(values); }
+// Of a row's power. With more of it unexplained by the other rows, it tells next to nothing, and
+// would only tie the estimates to the payload's assumed power.
+constexpr float most_unknown = 0.97f;
+// The symbols' errors come from the noise and fall with it, up to this many times the floor.
+constexpr float most_factor = 3;
+// N0 / Es from which estimates lean so much on any one row that they would fake taps out of range.
+constexpr float leaning_noise = 0.01f;
 
 } // namespace
 
-equalizer::equalizer() : d_rows((max_signals + 1) * known_symbols), d_factor(max_signals)
+equalizer::equalizer() : d_scratch(core::simd::lmmse_scratch(frame_rows)) {}
+
+void equalizer::assume(const sample* header)
 {
-    d_signals.reserve(max_signals);
-    d_taps.reserve(max_signals);
+    assemble(header, nullptr, &d_priors.means.setZero()[first_symbol]);
+    d_priors.variances = (1 - 1.000001f * d_priors.means.abs2()).max(0.f);
 }
 
-//! Gives the product of each signal's row with the conjugate of row `with`, or 0 if it has no
-//! energy.
-void equalizer::correlate(int with, int count, const double* energies,
-                          std::complex<double>* out) const
+float equalizer::assume(const symbol_beliefs& payload)
 {
-    alignas(core::simd::max_bytes) sample turned[known_symbols];
-    const sample* row = &d_rows[with * count];
-    for (int i = 0; i < count; ++i)
-        turned[i] = {-row[i].imag(), row[i].real()};
-    core::simd::factors pairs[2 * max_signals];
-    int used = 0;
-    for (size_t j = 0; j < d_signals.size(); ++j)
-        if (energies[j] > 0)
-            for (const sample* rail : {row, std::cbegin(turned)})
-                pairs[used++] = {parts_of(&d_rows[j * count]), parts_of(rail)};
-    sample sums[2 * max_signals];
-    core::simd::dot_products(pairs, used, 2 * count, sums);
-    const sample* next = sums;
-    for (size_t j = 0; j < d_signals.size(); ++j) {
-        out[j] = 0;
-        if (energies[j] > 0) {
-            out[j] = {next[0].real() + next[0].imag(), next[1].real() + next[1].imag()};
-            next += 2;
+    const int* slots = layout().payload_slots.data();
+    for (int i = 0; i < payload_symbols; ++i) {
+        d_priors.means[first_symbol + slots[i]] = payload.means[i];
+        d_priors.variances[first_symbol + slots[i]] = payload.variances[i];
+    }
+    return d_priors.variances.segment<frame_symbols>(first_symbol).sum() / payload_symbols;
+}
+
+void equalizer::start(const sample* header)
+{
+    assume(header);
+    d_posterior = d_priors.means;
+}
+
+void equalizer::set_channel(const tap_estimator& taps, const interference& others)
+{
+    d_cleaned = others.cleaned();
+    d_range = taps.range();
+    for (int i = 0; i < d_range.size(); ++i)
+        taps.write_tap(d_range.first + i, &d_taps(0, i));
+}
+
+void equalizer::run(per_row<float> noise, const observations& seen, bool for_channel)
+{
+    // Taps that were fitted to a row lean towards its priors, and would only echo them to the code.
+    per_row<sample> rows = d_cleaned;
+    for (size_t i = 0; !d_is_whitened && i < seen.rows.size(); ++i) {
+        const observation& each = seen.rows[i];
+        const float lean = 1 / each.kept() - 1;
+        rows[each.row] += lean * each.miss;
+        noise[each.row] += lean * each.doubt * seen.floor;
+    }
+    d_is_whitened = for_channel && d_range.size() > 1;
+    d_posterior = d_priors.means;
+    d_extrinsic.means.fill(0);
+    d_extrinsic.variances.fill(HUGE_VALF);
+    const int first = d_range.first;
+    if (d_range.size() > 1)
+        return core::simd::solve_lmmse(
+            {frame_rows, d_range.size(), d_taps.data(), rows.data(), noise.data(),
+             &d_priors.means[first], &d_priors.variances[first], &d_extrinsic.means[first],
+             &d_extrinsic.variances[first], &d_posterior[first],
+             for_channel ? d_cavities.data() : nullptr, d_misses.data(), d_miss_variances.data(),
+             d_factor.data(), d_scratch.data()});
+    const per_row<float> per_power = 1 / (d_taps.col(0).abs2() + 1e-30f);
+    auto symbols = d_extrinsic.means.segment<frame_rows>(first);
+    auto variances = d_extrinsic.variances.segment<frame_rows>(first);
+    symbols = rows * d_taps.col(0).conjugate();
+    variances = noise * per_power;
+    const auto priors = d_priors.variances.segment<frame_rows>(first);
+    const per_row<float> shares = priors / (priors + variances);
+    for (int row = 0; row < frame_rows; ++row)
+        d_posterior[first + row] +=
+            shares[row] * ((symbols[row] *= per_power[row]) - d_posterior[first + row]);
+}
+
+void equalizer::predict(const tap_estimator& taps)
+{
+    d_is_whitened = false;
+    d_misses = d_cleaned;
+    add_heard(-d_priors.means, d_misses.data());
+    d_miss_variances.setZero();
+    const per_tap shares = taps.expected().powers() / taps.expected().modes.squaredNorm();
+    for (int i = 0, tap = d_range.first; tap < d_range.end; ++i, ++tap)
+        for (int row = 0; row < frame_rows; ++row)
+            d_miss_variances[row] += (power(d_taps(row, i)) + shares[tap] * taps.doubts()[row]) *
+                                     d_priors.variances[row + tap];
+}
+
+// A run's misses are innovations, so what the rows hear is whitened as they were. A fit to them is
+// then a Gauss-Newton step on the likelihood, in which the payload does not count as noise.
+void equalizer::observe(const tap_estimator& taps, const interference& others,
+                        observations& out) const
+{
+    per_heard<sample> symbols = d_priors.means;
+    if (d_is_whitened)
+        symbols +=
+            (d_posterior - symbols) / std::sqrt(1 + out.floor / (leaning_noise * taps.signal()));
+    else if (d_range.size() == 1)
+        symbols = d_posterior;
+    const per_heard<float> powers = symbols.abs2();
+    const int terms = int(others.forms().cols()), first = d_range.first;
+    const int width = core::simd::padded<sample>(tap_count + terms);
+    const float per_floor = out.floor > 0 ? 1 / out.floor : 0;
+    out.rows.clear();
+    for (int row = 0; row < frame_rows; ++row) {
+        const float variance = std::max(0.f, d_miss_variances[row]);
+        if (!d_is_whitened &&
+            !(variance <= most_unknown * (taps.powers()[row] + taps.doubts()[row])))
+            continue;
+        sample* heard = &out.heard(out.rows.size(), 0);
+        float* heard_powers = &out.powers(out.rows.size(), 0);
+        std::copy_n(&symbols[row], tap_count, heard);
+        std::copy_n(&powers[row], tap_count, heard_powers);
+        heard_powers[first] = power(heard[first] = d_priors.means[row + first]);
+        for (int term = 0; term < terms; ++term)
+            heard[tap_count + term] = others.forms()(row, term);
+        if (d_is_whitened) {
+            for (int i = 0; i < d_range.size(); ++i)
+                heard[first + i] = d_cavities(row, i);
+            std::fill(heard + tap_count + terms, heard + width, 0);
+            const int earlier = std::min(d_range.size() - 1, row);
+            core::simd::add_scaled(heard - earlier * out.columns, out.columns,
+                                   d_factor.data() + (row + 1) * (d_range.size() - 1) - earlier,
+                                   earlier, width, heard);
+            std::transform(heard, heard + tap_count, heard_powers,
+                           [](sample x) { return power(x); });
         }
+        const float scaled = std::min(variance, most_factor * out.floor);
+        out.rows.emplace_back() = {row, variance - scaled, 1 + scaled * per_floor, d_misses[row],
+                                   taps.doubts()[row] * per_floor};
     }
 }
 
-int equalizer::fit(const channel_estimate& channel, const sample* received)
+void equalizer::add_heard(const per_heard<sample>& symbols, sample* out) const
 {
-    const int count = int(channel.pilots().size()), target = int(d_signals.size());
-    double freedom = 0;
-    float weights[known_symbols];
-    int slots[known_symbols];
-    for (int i = 0; i < count; ++i) {
-        const channel_estimate::pilot& pilot = channel.pilots()[i];
-        weights[i] = std::sqrt(pilot.trust);
-        slots[i] = pilot.slot;
-        d_rows[target * count + i] = weights[i] * (received[pilot.slot] - pilot.gain * pilot.sent);
-        freedom += pilot.trust;
-    }
-    for (int j = 0; j < target; ++j) {
-        const sample* signal = d_signals[j];
-        sample* __restrict row = &d_rows[j * count];
-        for (int i = 0; i < count; ++i)
-            row[i] = signal[slots[i]];
-        for (int i = 0; i < count; ++i)
-            row[i] *= weights[i];
-    }
-    core::simd::factors squares[max_signals + 1];
-    sample sums[max_signals + 1];
-    for (int j = 0; j <= target; ++j)
-        squares[j] = {parts_of(&d_rows[j * count]), parts_of(&d_rows[j * count])};
-    core::simd::dot_products(squares, target + 1, 2 * count, sums);
-
-    // What the taps so far leave of each signal's energy, and of its match with the target.
-    double energies[max_signals], floors[max_signals],
-        left = sums[target].real() + sums[target].imag();
-    std::complex<double> matches[max_signals];
-    for (int j = 0; j < target; ++j) {
-        energies[j] = sums[j].real() + sums[j].imag();
-        floors[j] = least_independence * energies[j] + 1e-30;
-    }
-    correlate(target, count, energies, matches);
-    for (int j = 0; j < target; ++j)
-        matches[j] = std::conj(matches[j]);
-    d_taps.clear();
-    while (int(d_taps.size()) < target) {
-        int best = 0;
-        double explained = 0;
-        for (int j = 0; j < target; ++j)
-            if (energies[j] > floors[j] && core::energy(matches[j]) > explained * energies[j])
-                explained = core::energy(matches[best = j]) / energies[j];
-        if (!(explained > 0 && explained * --freedom > least_explained * (left - explained)))
-            break;
-        left -= explained;
-        const double scale = 1 / std::sqrt(energies[best]);
-        const auto weight = matches[best] * scale;
-        auto& parts = d_factor[d_taps.size()];
-        correlate(best, count, energies, parts.data());
-        for (size_t t = 0; t < d_taps.size(); ++t) {
-            const auto along = std::conj(d_factor[t][best]);
-            for (int j = 0; j < target; ++j)
-                parts[j] -= along * d_factor[t][j];
-        }
-        for (int j = 0; j < target; ++j) {
-            parts[j] *= scale;
-            energies[j] -= core::energy(parts[j]);
-            matches[j] -= std::conj(parts[j]) * weight;
-        }
-        energies[best] = 0;
-        d_taps.push_back({best, weight});
-    }
-
-    for (int t = int(d_taps.size()) - 1; t >= 0; --t) {
-        for (size_t later = t + 1; later < d_taps.size(); ++later)
-            d_taps[t].weight -= d_factor[t][d_taps[later].signal] * d_taps[later].weight;
-        d_taps[t].weight /= d_factor[t][d_taps[t].signal].real();
-    }
-    return int(d_taps.size());
-}
-
-float equalizer::weight_power(int signal) const
-{
-    for (const tap& each : d_taps)
-        if (each.signal == signal)
-            return float(core::energy(each.weight));
-    return 0;
-}
-
-void equalizer::apply(const sample* received, per_symbol<sample>& out) const
-{
-    std::copy_n(received, frame_symbols, out.begin());
-    for (const tap& each : d_taps)
-        core::simd::add_scaled(d_signals[each.signal], sample(-each.weight), frame_symbols,
-                               out.data());
+    for (int i = 0; i < d_range.size(); ++i)
+        per_row<sample>::Map(out) += d_taps.col(i) * symbols.segment<frame_rows>(d_range.first + i);
 }
 
 } // namespace gr::dftcodes::modem

@@ -1,53 +1,96 @@
 #include "gain_smoother.h"
 
-#include <algorithm>
-
 namespace gr::dftcodes::modem {
 namespace {
 
 constexpr int models = core::simd::kalman_models;
-// The variance that the gain, or its slope, gains in a symbol. The first model is a straight line,
-// and the last of each kind hardly smooths. A channel between two of them loses under 0.05 dB.
-constexpr double gain_walks[models] = {0, 1e-3, 1e-2, 0.1, 0.4, 1.6, 6};
-constexpr double slope_walks[models] = {0,    0,    0,    0,    0,    0,    0,    2e-9,
-                                        2e-8, 2e-7, 2e-6, 2e-5, 2e-4, 2e-3, 2e-2, 0.2};
-// Nothing is known before the first symbol. Larger values would cost the precision of doubles.
-constexpr double first_gain_variance = 1e8, first_slope_variance = 1e3;
+// The variance that the gain, or its slope, gains in a row, over the gain's power. The first model
+// is a straight line, and the last of each kind suits a line 100 Hz wide or fading at 1 kHz, at
+// 60,000 symbols a second. A channel between two of them loses under 0.05 dB.
+constexpr double gain_walks[models] = {0, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2};
+constexpr double slope_walks[models] = {0,     0,    0,    0,    0,    0,    0,    1e-11,
+                                        1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3};
+// Over the floor. A quicker gain would pass through every observation, and hide all other causes.
+constexpr double most_gain_walk = 4, most_slope_walk = 0.2;
+// Of the first slope, over the gain's power: about its own size in a frame.
+constexpr double first_slope_variance = 1e-6;
+// Rows that are taken as one, unless the gain strays from a line within them: by this share of the
+// floor, of which these many times its walks are a measure.
+constexpr int usual_block = 8;
+constexpr double most_stray = 0.5, stray_per_gain_walk = 8, stray_per_slope_walk = 50;
 
 } // namespace
 
-void gain_smoother::choose_model(const std::vector<observation>& seen)
+gain_smoother::speed_costs gain_smoother::fit(observations& seen, const mode& fitted,
+                                              const speed_costs& prior)
 {
-    std::array<double, models> misfit, log_spread;
-    core::simd::run_kalman_bank(
-        {gain_walks, slope_walks, first_gain_variance, first_slope_variance}, seen.data(),
-        int(seen.size()), misfit.data(), log_spread.data());
-    const auto count =
-        std::count_if(seen.begin(), seen.end(), [](auto& each) { return each.weight > 0; });
-    // The noise's variance is not known, so each model is judged at its best one.
-    for (int m = 0; m < models; ++m)
-        log_spread[m] += count * std::log(misfit[m] + 1e-300);
-    d_model = int(std::min_element(log_spread.begin(), log_spread.end()) - log_spread.begin());
+    const sample* heard = fitted.heard - fitted.stride;
+    for (observation& each : seen.rows)
+        each.miss += fitted.gains[each.row] * *(heard += fitted.stride);
+    d_first_variance = fitted.power / seen.floor;
+    const speed_costs gains = (d_first_variance * speed_costs::Map(gain_walks)).min(most_gain_walk),
+                      slopes =
+                          (d_first_variance * speed_costs::Map(slope_walks)).min(most_slope_walk);
+    const auto strays = stray_per_gain_walk * gains + stray_per_slope_walk * slopes > most_stray;
+    speed_costs misfits, costs;
+    int model;
+    prior.minCoeff(&model);
+    for (int block = strays[model] ? 1 : usual_block;; block = 1) {
+        gather(seen, fitted, block);
+        core::simd::run_kalman_bank({gains.data(), slopes.data(), d_first_variance,
+                                     d_first_variance * first_slope_variance},
+                                    d_seen.data(), d_count, misfits.data(), costs.data());
+        // A floor that is too low would make any noise a quick gain, so each model may raise it.
+        const speed_costs floors = (misfits / std::max(d_count, 1)).max(seen.floor);
+        costs += misfits / floors + d_count * floors.log();
+        (costs + prior).minCoeff(&model);
+        if (block == 1 || !strays[model])
+            break;
+    }
+    std::tie(d_gain_walk, d_slope_walk) = std::pair(gains[model], slopes[model]);
+    smooth();
+    interpolate(fitted.gains, fitted.variances);
+    heard = fitted.heard - fitted.stride;
+    for (observation& each : seen.rows) {
+        each.miss -= fitted.gains[each.row] * *(heard += fitted.stride);
+        each.doubt += fitted.variances[each.row] * power(*heard);
+    }
+    return costs - costs.minCoeff();
 }
 
-double gain_smoother::gain_walk() const { return gain_walks[d_model]; }
-
-void gain_smoother::smooth(const std::vector<observation>& seen, estimate* out)
+void gain_smoother::gather(const observations& seen, const mode& fitted, int block)
 {
-    const int count = int(seen.size());
-    const double gain_walk = gain_walks[d_model], slope_walk = slope_walks[d_model];
+    d_count = 0;
+    for (size_t i = 0; i < seen.rows.size();) {
+        const int start = seen.rows[i].row / block * block;
+        float time = 0, weight = 0;
+        sample sum = 0;
+        for (; i < seen.rows.size() && seen.rows[i].row < start + block; ++i) {
+            const observation& each = seen.rows[i];
+            const float worth = each.weight * power(fitted.heard[i * fitted.stride]);
+            sum += each.weight * each.miss * std::conj(fitted.heard[i * fitted.stride]);
+            time += worth * float(each.row - start);
+            weight += worth;
+        }
+        if (weight > 1e-12f)
+            d_seen[d_count++] = {float(start) + time / weight, sum / weight, weight};
+    }
+}
+
+void gain_smoother::smooth()
+{
     const auto gap_before = [&](int i) -> double {
-        return i ? seen[i].time - seen[i - 1].time : 0;
+        return i ? d_seen[i].time - d_seen[i - 1].time : 0;
     };
     std::complex<double> gain, slope;
-    double gg = first_gain_variance, gs = 0, ss = first_slope_variance;
-    for (int i = 0; i < count; ++i) {
-        const double dt = gap_before(i), walk = slope_walk * dt, weight = seen[i].weight;
-        gg = (gg + dt * (dt * walk * (1.0 / 3) + gain_walk)) + (2 * dt * gs + dt * dt * ss);
+    double gg = d_first_variance, gs = 0, ss = gg * first_slope_variance;
+    for (int i = 0; i < d_count; ++i) {
+        const double dt = gap_before(i), walk = d_slope_walk * dt, weight = d_seen[i].weight;
+        gg = (gg + dt * (dt * walk * (1.0 / 3) + d_gain_walk)) + (2 * dt * gs + dt * dt * ss);
         gs = (gs + dt * walk * 0.5) + dt * ss;
         gain += dt * slope;
         const double kept = 1 / (1 + weight * gg), precision = weight * kept;
-        const auto miss = precision * (std::complex<double>(seen[i].gain) - gain);
+        const auto miss = precision * (std::complex<double>(d_seen[i].gain) - gain);
         gain += gg * miss;
         slope += gs * miss;
         ss = (ss + walk) - gs * gs * weight * kept;
@@ -60,19 +103,40 @@ void gain_smoother::smooth(const std::vector<observation>& seen, estimate* out)
     // the gain and the slope, and `n` is the covariance of that pull.
     std::complex<double> on_gain, on_slope;
     double n_gg = 0, n_gs = 0, n_ss = 0;
-    for (int i = count - 1; i >= 0; --i) {
+    for (int i = d_count - 1; i >= 0; --i) {
         const step& now = d_steps[i];
         const double told = now.gg * (now.gg * n_gg + 2 * now.gs * n_gs) + now.gs * now.gs * n_ss;
-        out[i] = {sample(now.gain + now.gg * on_gain + now.gs * on_slope),
-                  float(std::max(now.gg - told, 0.0))};
-        const double dt = gap_before(i), to_slope = seen[i].weight * now.gs;
+        d_gains[i] = sample(now.gain + now.gg * on_gain + now.gs * on_slope);
+        d_variances[i] = float(std::max(now.gg - told, 0.0));
+        const double dt = gap_before(i), to_slope = d_seen[i].weight * now.gs;
         on_gain = now.miss + now.kept * on_gain - to_slope * on_slope;
         on_slope += dt * on_gain;
-        n_gg = now.kept * (seen[i].weight + now.kept * n_gg - 2 * to_slope * n_gs) +
+        n_gg = now.kept * (d_seen[i].weight + now.kept * n_gg - 2 * to_slope * n_gs) +
                to_slope * to_slope * n_ss;
         n_gs = now.kept * n_gs - to_slope * n_ss;
         n_ss += dt * (2 * n_gs + dt * n_gg);
         n_gs += dt * n_gg;
+    }
+}
+
+// By straight lines, which go on past the ends as far as they are long.
+void gain_smoother::interpolate(sample* gains, float* variances) const
+{
+    const float most = float(d_first_variance); // a walk has no bound, but a gain has
+    std::fill_n(gains, d_count < 2 ? frame_rows : 0, 0);
+    std::fill_n(variances, d_count < 2 ? frame_rows : 0, 0);
+    for (int i = 1, row = 0; i < d_count; ++i) {
+        const float from = d_seen[i - 1].time, span = d_seen[i].time - from, per_row = 1 / span;
+        const sample first = d_gains[i - 1], rise = d_gains[i] - first;
+        const float variance = d_variances[i - 1], growth = d_variances[i] - variance;
+        const float bridge = span * float(d_gain_walk + span * span * d_slope_walk / 12);
+        for (const int end = i + 1 < d_count ? int(d_seen[i].time) + 1 : frame_rows; row < end;
+             ++row) {
+            const float along = std::clamp((float(row) - from) * per_row, -1.f, 2.f);
+            const float within = std::clamp(along, 0.f, 1.f);
+            gains[row] = {first.real() + along * rise.real(), first.imag() + along * rise.imag()};
+            variances[row] = std::min(most, variance + within * (growth + bridge * (1 - within)));
+        }
     }
 }
 

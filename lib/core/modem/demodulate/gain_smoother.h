@@ -1,33 +1,34 @@
 #pragma once
 
-#include "core/modem/frame/frame.h"
 #include "core/numeric/simd/kalman.h"
+#include "observations.h"
 
 namespace gr::dftcodes::modem {
 
 /*!
- * A Kalman smoother for a channel's complex gain over one frame.
+ * A Kalman smoother for one mode's complex gain over a frame.
  *
  * The gain's value and its slope each walk at random, as under phase noise and under fading. Of a
  * range of speeds it takes the likeliest, so a steady channel pays nothing for the tracking that a
- * restless one needs. Variances are in units of the noise's.
+ * restless one needs. Variances are in units of the noise floor.
  */
 class gain_smoother
 {
 public:
-    using observation = core::simd::gain_observation;
+    //! For each speed, minus the logarithm of how likely it is.
+    using speed_costs = Eigen::Array<double, core::simd::kalman_models, 1>;
 
-    struct estimate {
-        sample gain;
-        float variance;
+    struct mode {
+        const sample* heard; //!< by each observation at a gain of 1
+        int stride;
+        float power; //!< of the gain, as expected
+        sample* gains;
+        float* variances;
     };
 
-    //! Chooses the speed. The observations are in order of time.
-    void choose_model(const std::vector<observation>& seen);
-    //! Gives the estimate at each observation.
-    void smooth(const std::vector<observation>& seen, estimate* out);
-    //! The variance that the chosen model adds to the gain in a symbol, beside its slope.
-    double gain_walk() const;
+    //! The misses follow the new gains, and their variance is added to the doubts. Returns what
+    //! the observations say of the speeds.
+    speed_costs fit(observations& seen, const mode& fitted, const speed_costs& prior);
 
 private:
     struct step {
@@ -37,8 +38,16 @@ private:
         double kept;   //!< the share of the prediction in the estimate
     };
 
-    int d_model = 0;
-    std::vector<step> d_steps = std::vector<step>(frame_symbols);
+    void gather(const observations& seen, const mode& fitted, int block);
+    void smooth();
+    void interpolate(sample* gains, float* variances) const;
+
+    int d_count = 0;
+    double d_gain_walk = 0, d_slope_walk = 0, d_first_variance = 0;
+    std::vector<core::simd::gain_observation> d_seen{frame_rows};
+    std::vector<step> d_steps{frame_rows};
+    per_row<sample> d_gains; //!< at each of `d_seen`
+    per_row<float> d_variances;
 };
 
 } // namespace gr::dftcodes::modem

@@ -1,6 +1,5 @@
 #include "header_reader.h"
 
-#include <algorithm>
 #include <utility>
 
 namespace gr::dftcodes::modem {
@@ -18,6 +17,10 @@ constexpr float sure_agreement = 0.8f;
 // In soft values, of which a clean rail has 0.7: what a header pays for being its stream's last,
 // and for each octave of gain away from the expected, up to a limit.
 constexpr float last_frame_cost = 4, octave_cost = 0.4f, max_octaves = 16;
+// Of a QPSK symbol's error: under this it is sure, and a smaller one earns no more weight.
+constexpr float sure_variance = 0.03f;
+// With more of its symbols this far off, a header would mislead as pilots.
+constexpr float max_wrong_share = 0.35f, wrong_miss = 0.25f;
 
 } // namespace
 
@@ -56,47 +59,97 @@ header_reader::header_reader(header_judge judge) : d_judge(judge)
     }
 }
 
+header_reader::symbols header_reader::encode(const header& known)
+{
+    symbols made;
+    d_code.encode(known.pack(), made.data());
+    return made;
+}
+
+header_reader::symbols header_reader::encode_steady(const header& expected)
+{
+    symbols made = encode(expected);
+    for (int rail : d_open_codes[int(expected.kind)].open_rails)
+        core::as_parts(made.data())[rail] = 0;
+    return made;
+}
+
 std::bitset<header_reader::rails> header_reader::negative_rails(const header& known)
 {
-    sample symbols[header_symbols];
-    encode(known, symbols);
+    const symbols sent = encode(known);
     std::bitset<rails> negative;
     for (int rail = 0; rail < rails; ++rail)
-        negative[rail] = reinterpret_cast<const float*>(symbols)[rail] < 0;
+        negative[rail] = core::as_parts(sent.data())[rail] < 0;
     return negative;
 }
 
-header::verdict header_reader::unpack(const sample* soft, header& out)
+header_reader::symbols header_reader::guess(const beliefs& heard)
 {
-    const header::verdict verdict = out.unpack(d_code.decode(soft));
+    symbols means;
+    for (int rail = 0; rail < rails; ++rail) {
+        const int at = first_symbol + layout().header_slots[rail / 2];
+        const float odds =
+            core::as_parts(&heard.means[at])[rail % 2] / (sure_variance + heard.variances[at]);
+        core::as_parts(means.data())[rail] = float(M_SQRT1_2) * std::tanh(float(M_SQRT2) * odds);
+    }
+    return means;
+}
+
+bool header_reader::fits(const beliefs& heard, const symbols& sent)
+{
+    float surplus = 0;
+    for (int i = 0; i < header_symbols; ++i)
+        if (const int at = first_symbol + layout().header_slots[i]; power(sent[i]) > 0.9f)
+            surplus +=
+                (power(heard.means[at] - sent[i]) > wrong_miss + 5 * heard.variances[at - 1]) -
+                max_wrong_share;
+    return surplus <= 0;
+}
+
+// Each symbol fades by how far it lies from every QPSK point, as only a burst takes it there.
+void header_reader::soften(const beliefs& heard)
+{
+    float total = 1e-30f;
+    for (int i = 0; i < header_symbols; ++i) {
+        const int at = first_symbol + layout().header_slots[i];
+        const float *parts = core::as_parts(&heard.means[at]), variance = heard.variances[at];
+        const float miss = power(std::abs(parts[0]) - float(M_SQRT1_2)) +
+                           power(std::abs(parts[1]) - float(M_SQRT1_2));
+        const float weight =
+            1 / (sure_variance + variance) / (1 + power(miss / (0.1f + 6 * variance)));
+        for (int part : {0, 1})
+            d_soft[2 * i + part] = weight > 0 ? weight * parts[part] : 0;
+        total += 1 / (sure_variance + variance);
+    }
+    for (float& rail : d_soft)
+        rail *= header_symbols / total;
+}
+
+header::verdict header_reader::unpack(const std::array<float, rails>& soft, header& out)
+{
+    const auto verdict = out.unpack(d_code.decode(reinterpret_cast<const sample*>(soft.data())));
     return verdict == header::verdict::good ? d_judge(out) : verdict;
 }
 
-header::verdict header_reader::read(const sample* soft, header& out)
+header::verdict header_reader::read(const beliefs& heard, header& out)
 {
-    const header::verdict alone = unpack(soft, out);
-    if (alone != header::verdict::damaged ||
-        std::count(d_steady.begin(), d_steady.end(), 0.f) == rails)
-        return alone;
-    sample summed[header_symbols];
-    for (int rail = 0; rail < rails; ++rail)
-        reinterpret_cast<float*>(summed)[rail] =
-            reinterpret_cast<const float*>(soft)[rail] + d_steady[rail];
-    return unpack(summed, out);
+    soften(heard);
+    const header::verdict alone = unpack(d_soft, out);
+    std::array<float, rails> summed;
+    std::transform(d_soft.begin(), d_soft.end(), d_steady.begin(), summed.begin(), std::plus());
+    return alone != header::verdict::damaged || summed == d_soft ? alone : unpack(summed, out);
 }
 
-void header_reader::remember(const sample* soft)
+void header_reader::remember()
 {
     for (int rail = 0; rail < rails; ++rail)
         if (!d_changing[rail])
-            d_steady[rail] =
-                steady_memory * (d_steady[rail] + reinterpret_cast<const float*>(soft)[rail]);
+            d_steady[rail] = steady_memory * (d_steady[rail] + d_soft[rail]);
 }
 
 //! Tries the first `bits` of the open fields. The open rails must be in order, the surest first.
-void header_reader::search(const open_code& code, int bits, const float* values,
-                           const std::bitset<rails>& against, const header& expected,
-                           candidate& best) const
+void header_reader::search(const open_code& code, int bits, const std::bitset<rails>& against,
+                           const header& expected, candidate& best) const
 {
     // Gaussian elimination gives each of the surest independent rails a change of its own.
     auto basis = code.changes;
@@ -131,7 +184,7 @@ void header_reader::search(const open_code& code, int bits, const float* values,
         float size = 0;
         for (auto rail = code.open_rails.begin();
              rail != code.open_rails.end() && size + prior < best.cost; ++rail)
-            size += wrong[*rail] * std::abs(values[*rail]);
+            size += wrong[*rail] * std::abs(d_soft[*rail]);
         if (size + prior < best.cost && d_judge(changed) == header::verdict::good)
             best = {tried, size + prior, size};
     };
@@ -144,24 +197,23 @@ void header_reader::search(const open_code& code, int bits, const float* values,
     }
 }
 
-bool header_reader::complete(const sample* soft, header& expected)
+bool header_reader::complete(header& expected)
 {
-    const auto* values = reinterpret_cast<const float*>(soft);
     open_code& code = d_open_codes[int(expected.kind)];
     std::bitset<rails> against = negative_rails(expected);
     float total = 0;
     for (int rail : code.open_rails) {
-        against[rail] = against[rail] != (values[rail] < 0);
-        total += std::abs(values[rail]);
+        against[rail] = against[rail] != (d_soft[rail] < 0);
+        total += std::abs(d_soft[rail]);
     }
     std::sort(code.open_rails.begin(), code.open_rails.end(), [&](int a, int b) {
-        return std::pair(std::abs(values[a]), a) > std::pair(std::abs(values[b]), b);
+        return std::pair(std::abs(d_soft[a]), a) > std::pair(std::abs(d_soft[b]), b);
     });
     candidate best;
     const auto agrees = [&](float share) { return total - 2 * best.against > share * total; };
-    search(code, code.usual_bits, values, against, expected, best);
+    search(code, code.usual_bits, against, expected, best);
     if (!agrees(sure_agreement))
-        search(code, code.bits, values, against, expected, best);
+        search(code, code.bits, against, expected, best);
     if (!agrees(least_agreement))
         return false;
     code.flip(best.made.fields, expected);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/modem/frame/header_code.h"
+#include "observations.h"
 
 #include <bitset>
 
@@ -17,18 +18,26 @@ namespace gr::dftcodes::modem {
 class header_reader
 {
 public:
+    using symbols = std::array<sample, header_symbols>;
+
     explicit header_reader(header_judge judge);
 
     void forget() { d_steady.fill(0); }
 
     //! By the header's own code and checksum, if need be with the frames that were `remember`ed.
-    header::verdict read(const sample* soft, header& out);
-    //! For a frame that is there, but whose header could not be read.
-    void remember(const sample* soft);
-    //! Changes the open fields of `expected` to what fits best. False if nothing fits.
-    bool complete(const sample* soft, header& expected);
+    header::verdict read(const beliefs& heard, header& out);
+    //! For a frame that is there, but whose header could not be `read`.
+    void remember();
+    //! Changes the open fields of `expected` to what fits that frame best. False if nothing fits.
+    bool complete(header& expected);
 
-    void encode(const header& known, sample* symbols) { d_code.encode(known.pack(), symbols); }
+    symbols encode(const header& known);
+    //! What is known of a header before it is read: its open rails are 0.
+    symbols encode_steady(const header& expected);
+    //! Each rail's mean, by its own symbol alone.
+    static symbols guess(const beliefs& heard);
+    //! Whether `heard` is enough like these for them to serve as pilots.
+    static bool fits(const beliefs& heard, const symbols& sent);
 
 private:
     static constexpr int rails = 2 * header_symbols, max_open_bits = 35;
@@ -62,15 +71,16 @@ private:
     };
 
     std::bitset<rails> negative_rails(const header& known);
-    header::verdict unpack(const sample* soft, header& out);
-    void search(const open_code& code, int bits, const float* values,
-                const std::bitset<rails>& against, const header& expected, candidate& best) const;
+    void soften(const beliefs& heard);
+    header::verdict unpack(const std::array<float, rails>& soft, header& out);
+    void search(const open_code& code, int bits, const std::bitset<rails>& against,
+                const header& expected, candidate& best) const;
 
     header_judge d_judge;
     header_code d_code;
     std::array<open_code, frame_kinds> d_open_codes;
     std::bitset<rails> d_changing; //!< from one frame to the next
-    std::array<float, rails> d_steady{};
+    std::array<float, rails> d_steady{}, d_soft;
 };
 
 } // namespace gr::dftcodes::modem

@@ -1,7 +1,5 @@
 #include "matched_filter.h"
 
-#include <utility>
-
 namespace gr::dftcodes::modem {
 namespace {
 
@@ -31,93 +29,59 @@ const std::vector<float>& receive_pulse()
     return made;
 }
 
-std::vector<float> derivative(const std::vector<float>& taps)
-{
-    std::vector<float> slopes(taps.size());
-    for (size_t i = 1; i + 1 < taps.size(); ++i)
-        slopes[i] = (taps[i + 1] - taps[i - 1]) * (phases_per_symbol / 2);
-    return slopes;
-}
-
 } // namespace
 
 matched_filter::matched_filter(int oversampling)
     : d_oversampling(oversampling), d_filter(receive_pulse(), phases_per_symbol / oversampling),
-      d_slope(derivative(receive_pulse()), phases_per_symbol / oversampling),
-      d_segment(
-          size_t(((lead + frame_symbols + trail) * slowest_clock + 2 * slack) * oversampling) +
-          2 * d_filter.reach()),
-      d_mixed(d_segment.size()), d_scratch(d_segment.size()), d_tones(int(d_segment.size()))
+      d_segment(size_t((frame_rows * slowest_clock + 2 * slack) * oversampling) +
+                2 * d_filter.reach()),
+      d_mixed(d_segment.size()), d_scratch(d_segment.size())
 {
 }
 
 double matched_filter::end_of(const frame_place& place) const
 {
-    return place.time_of(frame_symbols + trail) + slack + double(d_filter.reach()) / d_oversampling;
+    return place.time_of(frame_symbols + margin) + slack +
+           double(d_filter.reach()) / d_oversampling;
 }
 
 bool matched_filter::load(const history& samples, const frame_place& place)
 {
-    d_first = int64_t((place.time_of(-lead) - slack) * d_oversampling) - d_filter.reach();
+    d_first = int64_t((place.time_of(-margin) - slack) * d_oversampling) - d_filter.reach();
     d_count = std::min(int(d_segment.size()), int(end_of(place) * d_oversampling - d_first));
     d_is_mixed = false;
     if (!samples.read(d_first, d_count, d_segment.data()))
         return false;
     for (int i = 0; place.is_inverted && i < d_count; ++i)
         d_segment[i] = std::conj(d_segment[i]);
-    d_tones.cancel(d_segment.data(), d_count, place.frequency / d_oversampling,
-                   (1 + rolloff) / 2 / d_oversampling);
     return true;
 }
 
-const sample* matched_filter::read(const frame_place& place)
+const per_row<sample>& matched_filter::read(const frame_place& place)
 {
+    if (d_is_mixed && place.frequency == d_place.frequency && place.start == d_place.start &&
+        place.clock == d_place.clock)
+        return d_rows;
     if (!d_is_mixed || place.frequency != d_place.frequency) {
         d_oscillator.set_frequency(-place.frequency / d_oversampling);
         d_oscillator.restart();
         d_oscillator.mix(d_segment.data(), d_count, d_mixed.data());
         d_is_mixed = true;
-        d_has_image = false;
     }
     d_place = place;
-    d_filter.read(
-        d_mixed.data(), int(d_symbols.size()), [&](int i) { return position_of(i - lead); },
-        d_symbols.data());
-    return &d_symbols[lead];
+    d_filter.read(d_mixed.data(), frame_rows, [&](int i) { return position_of(i); }, d_rows.data());
+    return d_rows;
 }
 
-void matched_filter::read_tone(int index, const std::vector<int>& slots, sample* out)
-{
-    const double frequency = tones()[index].frequency - d_place.frequency / d_oversampling;
-    for (int i = 0; i <= 2 * d_filter.reach(); ++i)
-        d_scratch[i] = core::phasor((i - d_filter.reach()) * frequency);
-    sample passed;
-    d_filter.read(d_scratch.data(), 1, [&](int) { return d_filter.reach(); }, &passed);
-    passed *= tones()[index].amplitude;
-    for (size_t i = 0; i < slots.size(); ++i)
-        out[i] = passed * core::phasor(frequency * position_of(slots[i]));
-}
-
-void matched_filter::restore_tone(int index)
-{
-    d_tones.restore(index, d_segment.data(), d_count);
-    d_is_mixed = false;
-}
-
-// It is weak, so small moves of the instants need no new reading.
-const sample* matched_filter::read_image()
+void matched_filter::read_image(sample* out)
 {
     if (2 * std::abs(d_place.frequency) > 1 + rolloff)
-        return nullptr;
-    if (!std::exchange(d_has_image, true)) {
-        for (int i = 0; i < d_count; ++i)
-            d_scratch[i] = std::conj(d_segment[i]);
-        d_oscillator.restart();
-        d_oscillator.mix(d_scratch.data(), d_count, d_scratch.data());
-        d_filter.read(
-            d_scratch.data(), frame_symbols, [&](int i) { return position_of(i); }, d_image.data());
-    }
-    return d_image.data();
+        return;
+    for (int i = 0; i < d_count; ++i)
+        d_scratch[i] = std::conj(d_segment[i]);
+    d_oscillator.restart();
+    d_oscillator.mix(d_scratch.data(), d_count, d_scratch.data());
+    d_filter.read(d_scratch.data(), frame_rows, [&](int i) { return position_of(i); }, out);
 }
 
 } // namespace gr::dftcodes::modem

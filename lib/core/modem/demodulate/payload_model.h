@@ -4,7 +4,7 @@
 
 namespace gr::dftcodes::modem {
 
-//! What the other symbols of a payload say of each one. An infinite variance says not to use it.
+//! What the other symbols of a payload say of each one.
 struct symbol_beliefs {
     per_payload<sample> means;
     per_payload<float> variances;

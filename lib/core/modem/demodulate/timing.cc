@@ -3,63 +3,79 @@
 namespace gr::dftcodes::modem {
 namespace {
 
-// A timing error is mended if it adds this share to the noise: 0.1 dB, and five times what the
-// measurement's own error adds.
-constexpr double timing_tolerance = 0.02;
+// Over the floor. A timing error is mended if it explains five times what chance does, which adds
+// this share to the noise of the known symbols: 0.1 dB.
+constexpr double least_mended = 5, timing_tolerance = 0.02;
 // The most by which one frame moves the instants of its middle, and of its ends besides.
 constexpr double max_timing_step = 0.5;
-// Both over the signal. Among zeros most pilots have less slope than this, so the few that feel a
-// delay stand out like bursts. They count up to the miss that a tenth of a symbol's delay makes.
-constexpr float flat_slope = 0.2f, mistimed_miss = 0.03f;
+// A path is alone if the others have under this share of what its timing error makes. If not,
+// they pull the measurement about and each step outdates the delay profile, so steps are small.
+constexpr double most_beside = 0.5, small_step = 0.2;
+// In symbols, at a frame's ends: what a clock that is 50 ppm off makes.
+constexpr double usual_drift = 0.03;
+// The raised cosine's, a symbol before its peak. And its energy with those further out, over its
+// own.
+constexpr float pulse_slope = 0.89f, far_slopes = 1.15f;
+// Over the main tap's power: a path this strong takes its place.
+constexpr float new_anchor = 3;
 
 } // namespace
 
-timing measure_timing(const frame_place& place, const matched_filter& filter,
-                      const channel_estimate& channel, const sample* received,
-                      const sample* equalized)
+timing measure_timing(const frame_place& place, const observations& seen, const tap_estimator& taps)
 {
-    // An echo looks like a late instant too. Judging the middle before the equalizer keeps the
-    // instants on the strongest path; judging the drift after it keeps the echo's noise out.
     constexpr double middle = (frame_symbols - 1) / 2.0;
-    double energies[3] = {}, raw = 0, drifts[2] = {}, raw_noise = 0, count = 0;
-    const auto& pilots = channel.pilots();
-    sample slopes[known_symbols];
-    filter.read_slopes(int(pilots.size()), [&](int i) { return pilots[i].slot; }, slopes);
-    const auto is_flat = [&](sample slope) { return power(slope) < flat_slope * channel.signal(); };
-    const bool is_sparse =
-        std::count_if(slopes, slopes + pilots.size(), is_flat) > int(pilots.size()) / 2;
-    for (size_t i = 0; i < pilots.size(); ++i) {
-        const channel_estimate::pilot& pilot = pilots[i];
-        const sample slope = slopes[i], expected = pilot.gain * pilot.sent;
-        const sample raw_miss = received[pilot.slot] - expected;
-        const sample miss = equalized[pilot.slot] - expected;
-        // A burst nearby reaches the slope, even where it has missed the symbol.
-        const double steepness = power(slope) / (10 * channel.signal());
-        const bool is_mistimed = is_sparse && power(raw_miss) < mistimed_miss * power(expected);
-        const double weight = (is_mistimed ? 1 : pilot.trust) / (1 + steepness * steepness);
-        const double time = pilot.slot / middle - 1, energy = weight * power(slope);
+    const per_tap usual = taps.learnt().profile.powers();
+    int tap;
+    tap = usual.segment<tap_count - 2>(1).maxCoeff(&tap) > new_anchor * usual[main_tap] ? tap + 1
+                                                                                        : main_tap;
+    per_row<sample> gains[3];
+    for (int i = 0; i < 3; ++i)
+        taps.write_tap(tap - 1 + i, gains[i].data());
+    double energies[3] = {}, pulls[2] = {};
+    for (size_t i = 0; i < seen.rows.size(); ++i) {
+        const observation& each = seen.rows[i];
+        const sample *symbol = &seen.heard(i, tap), gain = gains[1][each.row];
+        const sample slope = pulse_slope * gain * (symbol[1] - symbol[-1]);
+        // What the taps on either side have taken up of the error is put back.
+        const sample taken = (gains[2][each.row] - gains[0][each.row]) * std::conj(gain);
+        const double time = (each.row - margin) / middle - 1;
+        const double energy = each.weight * each.kept() * power(slope);
+        const double pull = each.weight * (each.miss * std::conj(slope)).real() +
+                            energy * taken.real() / (2 * pulse_slope * power(gain) + 1e-30f);
         energies[0] += energy;
         energies[1] += energy * time;
         energies[2] += energy * time * time;
-        raw += weight * (raw_miss * std::conj(slope)).real();
-        drifts[0] += weight * (miss * std::conj(slope)).real();
-        drifts[1] += weight * (miss * std::conj(slope)).real() * time;
-        raw_noise += weight * power(raw_miss);
-        count += weight;
+        pulls[0] += pull;
+        pulls[1] += pull * time;
     }
-    const double centre = energies[1] / energies[0], spread = energies[2] - centre * energies[1];
-    if (!(spread > 0))
-        return {place, false};
-    const auto bounded = [](double step) {
-        return std::clamp(step, -max_timing_step, max_timing_step);
-    };
-    const double drift = bounded((drifts[1] - centre * drifts[0]) / spread);
-    const double late = bounded(raw / energies[0]);
+    const double centre = energies[1] / energies[0], moment = energies[2] - centre * energies[1];
+    if (!(moment > 0))
+        return {place, tap, false};
+    double late = pulls[0] / energies[0],
+           drift = (pulls[1] - centre * pulls[0]) /
+                   (moment + seen.floor / (2 * core::energy(usual_drift)));
+    const double explained = late * late * energies[0] + drift * drift * moment;
+
+    // A lone path has on its other taps what that error puts there, or less, and nothing else.
+    const per_row<float> errors =
+        float(late) + float(drift) * (per_row<float>::LinSpaced(-1, 1) - float(centre));
+    const per_row<sample> made = 2 * pulse_slope * errors * gains[1];
+    per_tap others = taps.profile().powers();
+    others[tap] = 0;
+    const float shifted = made.abs2().mean() / 2, beside = others.sum();
+    const float unlike = std::min(beside, (gains[2] - gains[0] - made).abs2().mean() / 2);
+    const bool is_alone = taps.earlier().profile.is_one_path() && tap == main_tap &&
+                          std::max(unlike, beside - far_slopes * shifted) <
+                              most_beside * shifted + timing_tolerance * seen.floor;
+    const bool is_far = is_alone && explained > least_mended * seen.floor;
+    // Beside a large delay the drift is a guess, and the next reading will tell.
+    drift *= !is_far || 2 * std::abs(drift) > std::abs(late);
+    for (double* step : {&late, &drift})
+        *step = (is_alone ? 1 : small_step) * std::clamp(*step, -max_timing_step, max_timing_step);
     frame_place measured = place;
     measured.clock = place.clock - drift / middle;
     measured.start = place.start - late + drift * (1 + centre);
-    return {measured, late * late * energies[0] > timing_tolerance * raw_noise ||
-                          drift * drift * spread > timing_tolerance * count * channel.noise()};
+    return {measured, tap, is_far};
 }
 
 } // namespace gr::dftcodes::modem

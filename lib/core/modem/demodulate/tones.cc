@@ -44,8 +44,7 @@ std::pair<sample, sample> tone_canceller::measure(const sample* samples, int cou
     return {sums[0] / float(half), sums[1] / float(half)};
 }
 
-std::optional<double> tone_canceller::find(const sample* samples, int count, double centre,
-                                           double reach)
+std::optional<double> tone_canceller::find(const sample* samples, int count)
 {
     const int size = d_fft.size(), blocks = int(d_floors.size());
     std::fill(std::copy_n(samples, count, d_fft.in()), d_fft.in() + size, 0);
@@ -65,8 +64,7 @@ std::optional<double> tone_canceller::find(const sample* samples, int count, dou
         int lines = 0;
         for (int bin = 0; bin < floor_bins; ++bin)
             lines += first[bin] > least;
-        if (lines == 0 ||
-            std::abs(std::remainder((block + 0.5) / blocks - centre, 1.0)) > reach + 0.5 / blocks)
+        if (lines == 0)
             continue;
         const float* peak = std::max_element(first, first + floor_bins);
         if (best < 0 || *peak > d_powers[best])
@@ -81,24 +79,11 @@ std::optional<double> tone_canceller::find(const sample* samples, int count, dou
     return std::remainder(rough + std::arg(late * std::conj(early)) / (M_PI * count), 1.0);
 }
 
-void tone_canceller::add_latest(sample amplitude, sample* samples, int count) const
-{
-    for (int i = 0; i < count; ++i)
-        samples[i] += float(power(samples[i]) > 0) * (amplitude * d_tone[i]);
-}
-
-void tone_canceller::restore(int index, sample* samples, int count)
-{
-    d_oscillator.generate(d_found[index].frequency, count, d_tone.data());
-    add_latest(d_found[index].amplitude, samples, count);
-    d_found.erase(d_found.begin() + index);
-}
-
-void tone_canceller::cancel(sample* samples, int count, double centre, double reach)
+void tone_canceller::cancel(sample* samples, int count)
 {
     d_found.clear();
     while (d_found.size() < max_tones) {
-        const std::optional<double> frequency = find(samples, count, centre, reach);
+        const std::optional<double> frequency = find(samples, count);
         if (!frequency)
             break;
         const auto [early, late] = measure(samples, count, *frequency);
@@ -106,7 +91,8 @@ void tone_canceller::cancel(sample* samples, int count, double centre, double re
         for (int i = 0; i < count; ++i)
             live += power(samples[i]) > 0;
         const sample amplitude = (early + late) * (0.5f * count / live);
-        add_latest(-amplitude, samples, count);
+        for (int i = 0; i < count; ++i)
+            samples[i] -= float(power(samples[i]) > 0) * (amplitude * d_tone[i]);
         d_found.push_back({*frequency, amplitude});
     }
 }

@@ -21,19 +21,15 @@ public:
 
     explicit tone_canceller(int longest);
 
-    //! The strongest line within `reach` of `centre`, if it stands out. All in cycles a sample.
-    std::optional<double> find(const sample* samples, int count, double centre, double reach);
-    //! Takes out the lines there. Samples of zero stay so.
-    void cancel(sample* samples, int count, double centre, double reach);
+    //! The strongest line if it stands out, in cycles a sample.
+    std::optional<double> find(const sample* samples, int count);
+    //! Takes out such lines. Samples of zero stay so.
+    void cancel(sample* samples, int count);
     const std::vector<tone>& cancelled() const { return d_found; }
-    //! Puts that one of them back.
-    void restore(int index, sample* samples, int count);
 
 private:
     //! The samples' mean along a tone, in their first and second half.
     std::pair<sample, sample> measure(const sample* samples, int count, double frequency);
-
-    void add_latest(sample amplitude, sample* samples, int count) const;
 
     core::fft<float> d_fft;
     core::oscillator d_oscillator;

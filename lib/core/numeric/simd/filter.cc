@@ -23,10 +23,11 @@ void dot_parts(const factors* pairs, int count, int width, float* out)
     }
 }
 
-void add_parts(const float* in, float re, float im, int width, float* out)
+void add_parts(const float* in, int step, const float* weights, int terms, int width, float* out)
 {
-    for (int j = 0; j < width; ++j)
-        out[j] += re * in[j] + (j % 2 ? im : -im) * in[j ^ 1];
+    for (int k = 0; k < terms; ++k, in += step, weights += 2)
+        for (int j = 0; j < width; ++j)
+            out[j] += weights[0] * in[j] + (j % 2 ? weights[1] : -weights[1]) * in[j ^ 1];
 }
 
 #else
@@ -69,14 +70,18 @@ void dot_parts(const factors* pairs, int count, int width, float* out)
     }
 }
 
-void add_parts(const float* in, float re, float im, int width, float* out)
+void add_parts(const float* in, int step, const float* weights, int terms, int width, float* out)
 {
     const widest d;
-    const auto straight = hn::Set(d, re), crossed = hn::OddEven(hn::Set(d, im), hn::Set(d, -im));
+    const auto signs = hn::OddEven(hn::Set(d, 1), hn::Set(d, -1));
     for (int j = 0; j < width; j += hn::Lanes(d)) {
-        const auto parts = hn::LoadU(d, in + j);
-        const auto sum = hn::MulAdd(straight, parts, hn::LoadU(d, out + j));
-        hn::StoreU(hn::MulAdd(crossed, hn::Reverse2(d, parts), sum), d, out + j);
+        auto straight = hn::LoadU(d, out + j), crossed = hn::Zero(d);
+        for (int k = 0; k < terms; ++k) {
+            const auto parts = hn::LoadU(d, in + k * step + j);
+            straight = hn::MulAdd(hn::Set(d, weights[2 * k]), parts, straight);
+            crossed = hn::MulAdd(hn::Set(d, weights[2 * k + 1]), parts, crossed);
+        }
+        hn::StoreU(hn::MulAdd(signs, hn::Reverse2(d, crossed), straight), d, out + j);
     }
 }
 
@@ -96,12 +101,12 @@ void dot_products(const factors* pairs, int count, int width, std::complex<float
     HWY_DYNAMIC_DISPATCH(dot_parts)(pairs, count, width, reinterpret_cast<float*>(out));
 }
 
-void add_scaled(const std::complex<float>* in, std::complex<float> weight, int count,
-                std::complex<float>* out)
+void add_scaled(const std::complex<float>* in, int step, const std::complex<float>* weights,
+                int terms, int count, std::complex<float>* out)
 {
     HWY_DYNAMIC_DISPATCH(add_parts)
-    (reinterpret_cast<const float*>(in), weight.real(), weight.imag(), 2 * count,
-     reinterpret_cast<float*>(out));
+    (reinterpret_cast<const float*>(in), 2 * step, reinterpret_cast<const float*>(weights), terms,
+     2 * count, reinterpret_cast<float*>(out));
 }
 
 } // namespace gr::dftcodes::core::simd

@@ -14,8 +14,9 @@ struct factors {
 //! to the real part and the odd to the imaginary, so taps given twice each filter complex samples.
 void dot_products(const factors* pairs, int count, int width, std::complex<float>* out);
 
-//! out += weight * in, where 2 * count is a padded count.
-void add_scaled(const std::complex<float>* in, std::complex<float> weight, int count,
-                std::complex<float>* out);
+//! out += the sum of weights[k] * the vector at in + k * step, for k under `terms`. Twice `count`
+//! is a padded count.
+void add_scaled(const std::complex<float>* in, int step, const std::complex<float>* weights,
+                int terms, int count, std::complex<float>* out);
 
 } // namespace gr::dftcodes::core::simd

@@ -8,7 +8,7 @@ namespace gr::dftcodes::core::simd {
 inline constexpr int kalman_models = 16;
 
 struct gain_observation {
-    int time;
+    float time;
     std::complex<float> gain;
     float weight; //!< the inverse of its variance
 };
