@@ -1,4 +1,4 @@
-"""The link on simulated air, with a white source: a table of channels, and docs/images/air.png."""
+"""The link on simulated air, with a white source: tables of channels, and docs/images/air.png."""
 
 import argparse
 import tempfile
@@ -34,11 +34,19 @@ CHANNELS = {
     "all at once": EVERYTHING,
     "all, with a far echo": replace(EVERYTHING, echo_delay=3.3),
 }
-SELECTIVE = {
-    f"two paths at {hertz} Hz": replace(
-        PLAIN, doppler=hertz, echo_doppler=hertz, echo=-8, echo_delay=2.3
-    )
-    for hertz in (4, 40)
+_TWO_PATHS = replace(PLAIN, doppler=40, echo_doppler=40, echo=0, echo_delay=2.3)
+_HF = replace(PLAIN, multipath="hf-poor")
+# With their symbol rates.
+MULTIPATH = {
+    "urban": (replace(PLAIN, multipath="urban"), 60e3),
+    "hilly": (replace(PLAIN, multipath="hilly"), 60e3),
+    "a fading echo, 4 Hz": (replace(_TWO_PATHS, echo=-8, doppler=4, echo_doppler=4), 60e3),
+    "a fading echo, 40 Hz": (replace(_TWO_PATHS, echo=-8), 60e3),
+    "two equal paths": (_TWO_PATHS, 60e3),
+    "two equal paths, bursts": (replace(_TWO_PATHS, burst_rate=0.02), 60e3),
+    "urban, 1 MBd": (replace(PLAIN, multipath="urban", doppler=80), 1e6),
+    **{f"hf-poor, {snr} dB": (replace(_HF, snr=snr), 2e3) for snr in (30, 15, 5)},
+    "hf-disturbed, 15 dB": (replace(_HF, multipath="hf-disturbed", snr=15), 2e3),
 }
 SWEEPS = {
     "Doppler (Hz), at Es/N0 30 dB": {
@@ -49,6 +57,7 @@ SWEEPS = {
     },
 }
 FRAMES, SEEDS = 235, 3  # 5 seconds
+MULTIPATH_FRAMES = 200
 
 
 def source() -> np.ndarray:
@@ -58,36 +67,51 @@ def source() -> np.ndarray:
 def options_for(impairments: Impairments) -> str:
     usual = asdict(Impairments())
     return " ".join(
-        "--" + name.replace("_", "-") + ("" if value is True else f" {value:g}")
+        "--" + name.replace("_", "-") + ("" if value is True else f" {value}".removesuffix(".0"))
         for name, value in asdict(impairments).items()
         if value != usual[name]
     )
 
 
+def loop_back(options: str, frames: int) -> list[float]:
+    """Without correction, with it, and the worst seed of that."""
+    with tempfile.NamedTemporaryFile(suffix=".wav") as white:
+        soundfile.write(white.name, source()[:frames].ravel() / 8, 48_000, "FLOAT")
+        runs = [run(f"loopback {white.name} {options} --seed {seed}") for seed in range(SEEDS)]
+    plain, ours = ([each[key] for each in runs] for key in ("uncorrected_snr_db", "snr_db"))
+    return [np.mean(plain), np.mean(ours), min(ours)]
+
+
 def table() -> None:
     row("channel", "options", "without correction", "with", "worst seed")
-    with tempfile.NamedTemporaryFile(suffix=".wav") as white:
-        soundfile.write(white.name, source().ravel() / 8, 48_000, "FLOAT")
-        for name, impairments in (CHANNELS | SELECTIVE).items():
-            options = options_for(impairments)
-            runs = [run(f"loopback {white.name} {options} --seed {seed}") for seed in range(SEEDS)]
-            plain, ours = ([each[key] for each in runs] for key in ("uncorrected_snr_db", "snr_db"))
-            row(
-                name,
-                f"`{options}`" if options else "none",
-                np.mean(plain),
-                np.mean(ours),
-                min(ours),
-            )
+    for name, impairments in CHANNELS.items():
+        options = options_for(impairments)
+        row(name, f"`{options}`" if options else "none", *loop_back(options, FRAMES))
+
+
+def multipath_row(name: str) -> list[str | float]:
+    impairments, symbol_rate = MULTIPATH[name]
+    options = options_for(impairments) + f" --symbol-rate {symbol_rate:.0f}" * (symbol_rate != 60e3)
+    others = baselines(impairments, 4 * symbol_rate)
+    return [name, f"`{options}`", *loop_back(options, MULTIPATH_FRAMES)[1:], *others.values()]
+
+
+def multipath() -> None:
+    row("channel", "options", "analog", "worst seed", "repetition", "PCM, conv.", "PCM, RS")
+    with ProcessPoolExecutor() as pool:
+        for cells in pool.map(multipath_row, MULTIPATH):
+            row(*cells)
 
 
 def compare(impairments: Impairments) -> dict[str, float]:
-    frames, carry = source(), partial(schemes.carry, impairments)
-    received = {
-        "analog": our_link(frames, impairments, "analog"),
-        "repetition": schemes.repetition(frames, carry, 10 ** (-impairments.snr / 10)),
-    }
-    results = {name: snr_db(frames, each) for name, each in received.items()}
+    analog = snr_db(source(), our_link(source(), impairments, "analog"))
+    return {"analog": analog} | baselines(impairments)
+
+
+def baselines(impairments: Impairments, rate: float = schemes.RATE) -> dict[str, float]:
+    frames, carry = source(), partial(schemes.carry, impairments, rate=rate)
+    noise = 10 ** (-impairments.snr / 10)
+    results = {"repetition": snr_db(frames, schemes.repetition(frames, carry, noise))}
     results["PCM, convolutional"] = max(
         snr_db(frames, schemes.convolutional(frames, carry, np.ones(1), rail))
         for rail in (*CONVOLUTIONAL[1], 4, 5)
@@ -120,7 +144,7 @@ def plot() -> None:
 
 if __name__ == "__main__":
     gr.logging().set_default_level(gr.log_levels.err)
-    parts = {"table": table, "plot": plot}
+    parts = {"table": table, "multipath": multipath, "plot": plot}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     for part in parser.parse_args().only:

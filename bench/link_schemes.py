@@ -25,7 +25,9 @@ PAYLOAD_SYMBOLS = modem.PAYLOAD_SYMBOLS
 Carry = Callable[[np.ndarray], Heard | np.ndarray]
 
 
-def carry(impairments: Impairments, payloads: np.ndarray, seed: int = 0) -> Heard:
+def carry(
+    impairments: Impairments, payloads: np.ndarray, seed: int = 0, rate: float = RATE
+) -> Heard:
     """Sends any payload symbols in our frames, and gives what our synchronizer makes of them."""
     stream, mode = NativeFormat(48000, 1, "FLOAT"), modem.FrameMode(link_mode("analog", "16qam", 8))
     headers = (modem.Header(stream, mode, i, 0, mode.capacity) for i in range(len(payloads)))
@@ -33,7 +35,7 @@ def carry(impairments: Impairments, payloads: np.ndarray, seed: int = 0) -> Hear
     pulse = modem.AMPLITUDE * np.array(modem.pulse())
     iq = signal.upfirdn(pulse, np.pad(symbols, (0, 64)), modem.SAMPLES_PER_SYMBOL)
     graph, sink, synchronizer = gr.top_block(), blocks.vector_sink_c(), modem.Synchronizer()
-    graph.connect(blocks.vector_source_c(iq), SimulatedRadio(impairments, RATE, seed), sink)
+    graph.connect(blocks.vector_source_c(iq), SimulatedRadio(impairments, rate, seed), sink)
     graph.run()
     received, variances = np.full(payloads.shape, np.nan, complex), np.full(payloads.shape, LOST)
     slots = modem.payload_slots()

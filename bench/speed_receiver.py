@@ -23,12 +23,18 @@ class Channel:
     impairments: Impairments
     least_snr_db: float | None
     """Of a right output. None where nothing should be heard."""
+    symbol_rate: float = RATE / OVERSAMPLING
 
 
 CHANNELS = {
     name: Channel(impairments, min(20, impairments.snr))
     for name, impairments in air.CHANNELS.items()
-} | {"noise alone": Channel(Impairments(snr=-100, burst_rate=0), None)}
+}
+CHANNELS |= {
+    name: Channel(impairments, 0.6 * impairments.snr, symbol_rate)
+    for name, (impairments, symbol_rate) in air.MULTIPATH.items()
+}
+CHANNELS["noise alone"] = Channel(Impairments(snr=-100, burst_rate=0), None)
 
 
 def _source(seconds: int) -> np.ndarray:
@@ -103,7 +109,8 @@ def _contest(name: str, channel: Channel, path: str) -> Contest:
     sent = _source(10)
     # As a radio's gain would be set: the stock loops depend on the level.
     level = blocks.multiply_const_cc(min(1, 10 ** (channel.impairments.snr / 20)))
-    radio = SimulatedRadio(channel.impairments, RATE, 0)
+    # Only the radio needs the true rate: the samples are the same.
+    radio = SimulatedRadio(channel.impairments, OVERSAMPLING * channel.symbol_rate, 0)
     samples = _record(path, sent, dft.transmitter(), radio, level)
     return Contest(
         _timed(f"receiver, {name}", lambda: _receive(path, sent, channel.least_snr_db), samples),

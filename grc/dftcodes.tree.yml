@@ -17,6 +17,7 @@
 - Sources and Channels:
   - dftcodes_gauss_markov_source
   - dftcodes_impulsive_channel
+  - dftcodes_multipath_channel
   - dftcodes_packet_loss
 - Radio Link:
   - dftcodes_transmitter

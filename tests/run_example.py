@@ -23,9 +23,8 @@ graph.connect(getattr(graph, block), tap)
 generated["snippets_main_after_init"](graph)
 # A stopped transmitter loses what is still in the radio's queue.
 wanted = settings.pop("samples", 55_000 if "transmitter" in script.stem else 30_000)
-mode = settings.pop("mode", None)
-if mode:  # before the start, or the first frames would be in another
-    graph.set_mode(mode)
+for name in settings.keys() & {"mode", "multipath"}:  # or the first frames would be in another
+    getattr(graph, f"set_{name}")(settings.pop(name))
 graph.start()
 graph.show()
 for name, value in settings.items():

@@ -41,6 +41,7 @@ from .link.arrays import Demodulated, Received, demodulate, modulate, receive, t
 from .link.bare_modem import demodulator_cc, demodulator_cf, modulator_cc, modulator_fc
 from .link.receiver import receiver
 from .link.transmitter import transmitter
+from .radio.multipath import multipath_channel_cc
 
 __all__ = [
     "Code",
@@ -80,6 +81,7 @@ __all__ = [
     "modulate",
     "modulator_cc",
     "modulator_fc",
+    "multipath_channel_cc",
     "packet_loss_cc",
     "packet_loss_ff",
     "quantizer_cc",

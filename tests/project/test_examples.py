@@ -62,6 +62,12 @@ def test_the_simulated_loopback_switches_mode(tmp_path):
     assert snr_db(speech()[:30_000], received) > 48  # the adaptive mode gives 44
 
 
+@pytest.mark.parametrize("name", ["hilly", "hf-poor"])
+def test_the_simulated_loopback_switches_paths(tmp_path, name):
+    received = tapped("simulated_loopback", "receiver", tmp_path, multipath=name, burst_rate=0)
+    assert 25 < snr_db(speech()[:30_000], received) < 60
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.grc")), ids=lambda path: path.stem)
 def test_an_example_is_installed_explained_and_in_the_usual_colours(path):
     installed = Path(sys.prefix, "share/gnuradio/examples/dftcodes", path.name)
@@ -187,6 +193,7 @@ GOOD = [
     ("dftcodes_side_encoder", {"packed": "True", "history": "1000"}),
     ("dftcodes_side_decoder", {"packed": "True", "diagnostics": "3"}),
     ("dftcodes_impulse_repair", {"type": "float", "removed": "True", "count": "True"}),
+    ("dftcodes_multipath_channel", {"profile": "hf-poor", "sample_rate": "8e3", "doppler": "3"}),
     ("dftcodes_quantizer", {"type": "complex", "indices": "True"}),
     ("dftcodes_impulsive_channel", {"timing": "counted", "shape": "fixed", "marks": "True"}),
     ("dftcodes_transmitter", {"mode": "quantized", "bits": "4", "radio_rate": "1e6"}),

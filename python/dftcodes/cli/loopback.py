@@ -45,6 +45,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         flag, text = f"--{setting.name.replace('_', '-')}", setting.metadata["help"]
         if (kind := type(setting.default)) is bool:
             group.add_argument(flag, action="store_true", default=None, help=text)
+        elif choices := setting.metadata.get("choices"):
+            group.add_argument(flag, choices=choices, help=text)
         else:
             text += f" (default {setting.default:g})"
             group.add_argument(flag, type=kind, metavar="X", help=text)

@@ -1,20 +1,19 @@
 """What happens to IQ samples between two antennas, made from ordinary blocks."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from gnuradio import analog, blocks, channels, gr
+from gnuradio import analog, blocks, gr
 from gnuradio import filter as filters
 
 from .._modem import AMPLITUDE, SAMPLES_PER_SYMBOL
 from .._native import impulsive_channel_cc, impulsive_channel_ff, quantizer_cc
+from .multipath import PROFILES, clarke_fading, delay_taps, multipath_channel_cc
 
 _DELAY = 37.3
 _PHASE = 1.0
-# Of the fading's sum of sinusoids. Fewer would not be Rayleigh.
-_FADING_PATHS = 16
 
 
 def _setting(default: float, lowest: float, highest: float, meaning: str) -> Any:
@@ -40,18 +39,19 @@ class Impairments:
     iq_image: float = _setting(-math.inf, -math.inf, 0, "the receiver's mirror image, in dB")
     swap_iq: bool = _setting(False, 0, 1, "swap I and Q, which inverts the spectrum")
     echo_doppler: float = _setting(0.0, 0, 1e9, "the echo fades on its own, at this Doppler in Hz")
+    multipath: str | None = field(
+        default=None,
+        metadata={"choices": PROFILES, "help": "paths that each fade on their own, at --doppler"},
+    )
 
     def __post_init__(self) -> None:
         for name, setting in self.__dataclass_fields__.items():
+            if "range" not in setting.metadata:
+                continue
             lowest, highest = setting.metadata["range"]
             if not lowest <= (value := getattr(self, name)) <= highest:
                 option = "--" + name.replace("_", "-")
                 raise ValueError(f"{option} must be between {lowest:g} and {highest:g}: {value}")
-
-
-def _delay_taps(delay: float, longest: float) -> Any:
-    offsets = np.arange(int(longest) + 18) - delay
-    return np.sinc(offsets) * np.cos(np.pi / 2 * np.clip(offsets / 16, -1, 1)) ** 2
 
 
 class _Paths(gr.hier_block2):
@@ -61,8 +61,8 @@ class _Paths(gr.hier_block2):
         signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("paths", signature, signature)
         late = _DELAY + SAMPLES_PER_SYMBOL * given.echo_delay
-        direct = _delay_taps(_DELAY, late)
-        echo = 10 ** (given.echo / 20) * np.exp(2j) * _delay_taps(late, late)
+        direct = delay_taps(_DELAY, late)
+        echo = 10 ** (given.echo / 20) * np.exp(2j) * delay_taps(late, late)
         paths = [(direct + echo, given.doppler)]
         if given.echo_doppler:
             paths = [(direct, given.doppler), (echo, given.echo_doppler)]
@@ -70,10 +70,7 @@ class _Paths(gr.hier_block2):
         for index, (taps, doppler) in enumerate(paths):
             chain = [filters.fir_filter_ccc(1, np.exp(1j * _PHASE) * taps)]
             if doppler:
-                own_seed = 1 + 2 * seed % 2**30 + index * 2**30
-                chain.append(
-                    channels.fading_model(_FADING_PATHS, doppler / rate, False, 0, own_seed)
-                )
+                chain.append(clarke_fading(doppler, rate, seed, index))
             self.connect(self, *chain, (adder, index))
 
 
@@ -95,7 +92,9 @@ class SimulatedRadio(gr.hier_block2):
         super().__init__("simulated_radio", signature, signature)
         given, power = impairments, AMPLITUDE**2
         seed %= 2**62
-        chain = [_Paths(given, rate, seed)]
+        chain = [_Paths(replace(given, doppler=0) if given.multipath else given, rate, seed)]
+        if given.multipath:
+            chain.append(multipath_channel_cc(given.multipath, rate, given.doppler, seed))
         if given.clock_error:
             chain.append(filters.mmse_resampler_cc(0, 1 + given.clock_error * 1e-6))
         # Unlike a rotator's, this carrier's rounding does not depend on the scheduler.

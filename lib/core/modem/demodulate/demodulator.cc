@@ -11,18 +11,18 @@ namespace {
 // These bound a frame's work: rounds of the estimators in a turn; turns for the header, the pilots
 // and the payload; and readings at new instants, of which each gains about 20 dB.
 constexpr int max_rounds = 8, max_header_turns = 4, max_pilot_turns = 4, max_payload_turns = 6,
-              max_readings = 6;
+              max_readings = 6, max_first_fits = 3;
 // A round that moves the floor's logarithm by less has settled the gains.
 constexpr float settled_floor = 0.25f;
 // Of the noise. Turns stop once they change the model by less, or sooner if a code will follow.
 constexpr float settled_change = 0.05f, rough_change = 0.3f;
-// The taps' error, over the floor, that earns a turn with the code: 0.2 dB to gain with one tap,
-// and 0.5 dB with more, where it costs thrice as much.
-constexpr float doubtful_tap = 0.08f, doubtful_taps = 0.15f;
-// The same after the first turn, from which the taps are seen to fade.
-constexpr float fading_doubt = 2;
-// Of the code's variance: on a hard channel, turns go on while it falls by this much.
-constexpr float least_fall = 0.4f;
+// The taps' error, over the floor: from which a turn with the code gains 0.3 dB, and from which
+// turns on a hard channel go on for less.
+constexpr float least_doubt = 0.1f, large_doubt = 2;
+// Of the code's variance: on a hard channel, turns go on while it falls by this much, or that.
+constexpr float least_fall = 0.4f, slow_fall = 0.05f;
+// Of the power, beside the strongest tap: with more, new instants have not made the paths one.
+constexpr float most_spread = 0.05f;
 // The Es/N0 that most pilots must show for a frame to be there. Noise alone shows a tenth of it.
 constexpr float least_presence = 0.3f, least_present_share = 0.6f;
 // Of a symbol's error, and of the part that fading makes. Beyond these it says nothing.
@@ -88,8 +88,8 @@ void demodulator::turn(by symbols)
 //! For a known echo in fading, a turn by the pilots would need one by the code after it anyway.
 bool demodulator::can_wait() const
 {
-    return !d_taps.is_hard() && !d_taps.earlier().profile.is_one_path() &&
-           d_taps.doubts().mean() > fading_doubt * d_seen.floor;
+    const scattering& earlier = d_taps.earlier();
+    return !d_taps.is_hard() && !earlier.profile.is_one_path() && !earlier.is_steady();
 }
 
 //! Reads the rows, and takes a first turn with the training symbols and `d_header`.
@@ -101,12 +101,12 @@ void demodulator::start(const frame_place& place, const scattering& learnt)
     d_equalizer.set_channel(d_taps, d_interference);
     d_seen.floor = 0;
     // Which rows tell of the taps depends on the taps.
-    for (int fits = 0, taps = 0; fits < 2 + (taps < d_taps.range().size()) &&
-                                 (taps < d_taps.range().size() || d_taps.is_hard());
-         ++fits) {
-        taps = d_taps.range().size();
+    for (int fits = 1; fits <= max_first_fits; ++fits) {
+        const int taps = d_taps.range().size();
         d_equalizer.predict(d_taps);
         estimate_channel(learnt.frames == 0 || d_taps.is_hard());
+        if (d_taps.range().size() <= taps && (fits > 1 || !d_taps.is_hard()))
+            break;
     }
     equalize(!can_wait());
 }
@@ -133,9 +133,7 @@ header::verdict demodulator::read_header(const header* expected, demodulated_fra
     out.is_guessed = false;
     for (int turns = 0;; ++turns) {
         const header::verdict verdict = d_header_reader.read(d_equalizer.extrinsic(), out.header);
-        if (verdict != header::verdict::damaged)
-            return verdict;
-        if (!is_there())
+        if (verdict != header::verdict::damaged || !is_there())
             return verdict;
         if (turns == max_header_turns || (turns > 0 && d_change < settled_change))
             break;
@@ -155,8 +153,7 @@ header::verdict demodulator::read_header(const header* expected, demodulated_fra
     return header::verdict::good;
 }
 
-// Where paths fade apart, the equalizer's estimates can settle on the wrong ones; the pilots
-// cannot.
+// On a hard channel the estimates can lead to the wrong taps, so the pilots alone come first.
 void demodulator::use_pilots()
 {
     if (d_taps.is_hard())
@@ -166,7 +163,7 @@ void demodulator::use_pilots()
         turn(by::estimates);
         const float doubt = d_taps.doubts().mean();
         const bool is_moving =
-            d_change > rough_change || (doubt > fading_doubt * d_seen.floor && doubt < before / 2);
+            d_change > rough_change || (doubt > large_doubt * d_seen.floor && doubt < before / 2);
         if (turns == max_pilot_turns || !d_taps.is_hard() || !is_moving)
             break;
     }
@@ -194,6 +191,25 @@ void demodulator::write(demodulated_frame& out) const
     }
 }
 
+//! Reads a lone path again until its instants are right. Returns the place of the anchor's path.
+frame_place demodulator::recover_timing(const frame_place& first)
+{
+    const auto read_at = [&](const frame_place& place) {
+        start(place, {});
+        use_pilots();
+        return measure_timing(place, d_seen, d_taps);
+    };
+    timing measured = measure_timing(first, d_seen, d_taps);
+    int readings = 1;
+    for (; measured.is_far && readings < max_readings; ++readings)
+        measured = read_at(measured.place);
+    // Two paths that fade apart can pass for one whose clock drifts.
+    if (readings > 1 && d_taps.profile().spread() > most_spread)
+        measured = {first, read_at(first).anchor};
+    measured.place.start = measured.place.time_of(main_tap - (d_anchor = measured.anchor));
+    return measured.place;
+}
+
 header::verdict demodulator::demodulate(const history& samples, frame_place place,
                                         const header* expected, demodulated_frame& out)
 {
@@ -213,7 +229,7 @@ header::verdict demodulator::demodulate(const history& samples, frame_place plac
 
     // Only a steady lone path can do without the header's steady symbols at first.
     d_header = {};
-    if (expected && !d_learnt.is_plain())
+    if (expected && !(d_learnt.profile.is_one_path() && d_learnt.is_steady()))
         d_header = d_header_reader.encode_steady(*expected);
     d_noise.start(d_filter);
     start(place, expected ? d_learnt : scattering{});
@@ -222,19 +238,11 @@ header::verdict demodulator::demodulate(const history& samples, frame_place plac
     d_header_reader.forget();
     take_as_pilots(out.is_guessed ? d_header : d_header_reader.encode(out.header));
 
-    for (int readings = 1;; ++readings) {
-        if (!can_wait())
-            use_pilots();
-        if (expected && readings == 1 && d_taps.has_moved())
-            return header::verdict::damaged; // a search will place it better
-        const timing measured = measure_timing(place, d_seen, d_taps);
-        std::tie(place, d_anchor) = std::pair(measured.place, measured.anchor);
-        if (!measured.is_far || readings == max_readings)
-            break;
-        start(place, scattering{});
-    }
-    out.place = place;
-    out.place.start = place.time_of(main_tap - d_anchor);
+    if (!can_wait())
+        use_pilots();
+    if (expected && d_taps.has_moved())
+        return header::verdict::damaged; // a search will place it better
+    out.place = recover_timing(place);
     out.place.frequency += d_taps.rotation();
     write(out);
     d_was_frame = true;
@@ -252,15 +260,16 @@ void demodulator::explain(demodulated_frame& frame, payload_model& model)
         model.observe(frame);
         if (frame.is_clean || turns == max_payload_turns)
             return;
-        const bool has_code = model.predict(frame, d_beliefs), is_flat = d_taps.range().size() == 1;
-        bool may_gain = !is_flat && (turns == 0 || d_change > settled_change);
+        const bool has_code = model.predict(frame, d_beliefs);
+        bool may_gain = d_taps.range().size() > 1 && (turns == 0 || d_change > settled_change);
         if (has_code) {
             const float before = std::exchange(open, d_equalizer.assume(d_beliefs));
             const float fall = std::max(0.f, 1 - open / before);
-            const float doubt = fall * fall * d_taps.doubts().mean() / d_seen.floor;
+            const float doubt = d_taps.doubts().mean() / d_seen.floor;
             d_equalizer.predict(d_taps);
-            may_gain = d_taps.is_hard() ? turns == 0 || fall > least_fall
-                                        : doubt > (is_flat ? doubtful_tap : doubtful_taps);
+            may_gain = d_taps.is_hard()
+                           ? turns == 0 || fall > (doubt > large_doubt ? slow_fall : least_fall)
+                           : fall * fall * doubt > least_doubt;
         }
         if (has_code &&
             d_interference.find_tone(d_equalizer.misses(),

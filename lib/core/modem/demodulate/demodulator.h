@@ -42,6 +42,7 @@ private:
     void take_as_pilots(const header_reader::symbols& said);
     header::verdict read_header(const header* expected, demodulated_frame& out);
     void use_pilots();
+    frame_place recover_timing(const frame_place& first);
     void write(demodulated_frame& out) const;
 
     matched_filter d_filter;

@@ -11,8 +11,8 @@ struct scattering {
     gain_smoother::speed_costs doppler = gain_smoother::speed_costs::Zero();
     int frames = 0;
 
-    //! One path, whose gain a straight line may well follow.
-    bool is_plain() const { return profile.is_one_path() && doppler[0] < 5; }
+    //! Whether a straight line may well follow the gains.
+    bool is_steady() const { return doppler[0] < 5; }
 };
 
 /*!
