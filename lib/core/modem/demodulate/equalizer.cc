@@ -55,7 +55,7 @@ void equalizer::run(per_row<float> noise, const observations& seen, bool for_cha
     per_row<sample> rows = d_cleaned;
     for (size_t i = 0; !d_is_whitened && i < seen.rows.size(); ++i) {
         const observation& each = seen.rows[i];
-        const float lean = 1 / each.kept() - 1;
+        const float lean = 1 / each.kept - 1;
         rows[each.row] += lean * each.miss;
         noise[each.row] += lean * each.doubt * seen.floor;
     }

@@ -71,7 +71,7 @@ void noise_estimator::judge(observations& seen, float signal, bool is_fitted)
     int quiet_count = 0, telling_count = 0;
     for (int i = 0, step = 1 + count / (2 * training_symbols), next = 0; i < count; ++i) {
         const observation& each = seen.rows[i];
-        const float per_kept = 1 / each.kept(), open = each.fixed + d_gaps[each.row];
+        const float per_kept = 1 / each.kept, open = each.fixed + d_gaps[each.row];
         d_misses[i] = power(each.miss) * per_kept * per_kept;
         d_fixed[i] = open + each.doubt * per_kept * floor;
         d_factors[i] = each.factor;

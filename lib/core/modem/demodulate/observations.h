@@ -44,12 +44,10 @@ struct observation {
     int row;
     //! Its variance, with its symbols' errors, is `fixed + factor * ` the noise floor.
     float fixed, factor;
-    sample miss;  //!< what the model leaves of it
-    float doubt;  //!< the variance of the model's own error there, over the floor
-    float weight; //!< the floor over its variance, bursts included
-
-    //! The share of an error in it that the fitted gains leave in its miss.
-    float kept() const { return std::max(0.1f, 1 - weight * doubt); }
+    sample miss;    //!< what the model leaves of it
+    float doubt;    //!< the variance of the model's own error there, over the floor
+    float weight;   //!< the floor over its variance, bursts included
+    float kept = 1; //!< the share of an error in it that the fitted gains leave in its miss
 };
 
 struct observations {

@@ -32,6 +32,8 @@ constexpr float learnt_margin = 3;
 constexpr float least_frame_weight = 0.15f;
 // In nats: the most by which earlier frames can speak against a Doppler spread.
 constexpr double surest_speed = 15;
+// Of an observation's error. Under it, the estimate of its leverage is too rough to divide by.
+constexpr float least_kept_miss = 0.1f;
 // Gains change slowly enough for their means to be taken at every so many rows.
 constexpr int mean_step = 8;
 
@@ -92,6 +94,8 @@ void tap_estimator::track(observations& seen)
         d_powers += d_gains.col(m).array().abs2();
         d_doubts += seen.floor * d_variances.col(m).array();
     }
+    for (observation& each : seen.rows)
+        each.kept = std::max(least_kept_miss, 1 - each.weight * each.doubt);
     d_signal = d_powers.mean() + 1e-20f;
     d_floor = seen.floor;
 }
@@ -105,7 +109,7 @@ tap_estimator::proposal tap_estimator::propose(const observations& seen)
     const int modes = mode_count(), count = int(seen.rows.size());
     float noise = 0;
     for (const observation& each : seen.rows)
-        noise += each.weight * power(each.miss) / (each.kept() * float(count));
+        noise += each.weight * power(each.miss) / (each.kept * float(count));
     noise = std::max(noise, seen.floor);
     proposal made{mode_set::Zero(tap_count, modes)};
     by_mode worths = by_mode::Zero(tap_count, modes), block_worths(tap_count, modes + 1);
@@ -120,7 +124,7 @@ tap_estimator::proposal tap_estimator::propose(const observations& seen)
                 const sample pull = each.weight * each.miss * std::conj(gain);
                 pulls[2 * m][size] = pull.real();
                 pulls[2 * m + 1][size] = pull.imag();
-                weights[m][size] = each.weight * each.kept() * power(gain);
+                weights[m][size] = each.weight * each.kept * power(gain);
             }
         }
         Eigen::Array<sample, tap_count, 2 * (max_modes + 1)> sums;
@@ -186,7 +190,7 @@ bool tap_estimator::reshape(observations& seen)
         for (int i = 0; i < count; ++i) {
             const sample change = heard(i, seen.rows[i].row);
             along += seen.rows[i].weight * (misses[i] * std::conj(change)).real();
-            size += seen.rows[i].weight * seen.rows[i].kept() * power(change);
+            size += seen.rows[i].weight * seen.rows[i].kept * power(change);
         }
         // The step mends the earlier frames' paths too, or the difference would pass for a new one.
         const mode_set steps = along / size * made.steps;

@@ -39,7 +39,7 @@ timing measure_timing(const frame_place& place, const observations& seen, const 
         // What the taps on either side have taken up of the error is put back.
         const sample taken = (gains[2][each.row] - gains[0][each.row]) * std::conj(gain);
         const double time = (each.row - margin) / middle - 1;
-        const double energy = each.weight * each.kept() * power(slope);
+        const double energy = each.weight * each.kept * power(slope);
         const double pull = each.weight * (each.miss * std::conj(slope)).real() +
                             energy * taken.real() / (2 * pulse_slope * power(gain) + 1e-30f);
         energies[0] += energy;
