@@ -57,6 +57,13 @@ def one_error_a_word(field):
     return Recipe(wire, check, field)
 
 
+def one_path():
+    def wire(graph, source):
+        return chain(graph, source, dft.multipath_channel_cc("none", 8e3))
+
+    return Recipe(wire, assert_array_equal, "complex")
+
+
 def lossy(field):
     def wire(graph, source):
         return chain(graph, source, typed("packet_loss", field)(0.2, 4, rows=5, mean_burst=2))
@@ -172,6 +179,7 @@ RECIPES = {
     for field in ("real", "complex")
 } | {
     "gauss_markov": gauss_markov(),
+    "multipath_channel": one_path(),
     "wyner_ziv": wyner_ziv(0),
     "wyner_ziv-adaptive": wyner_ziv(2),
     "coded_modem": coded_modem(),

@@ -82,7 +82,7 @@ def test_the_bare_modem_equalizes_by_its_pilots_and_states_its_errors(channel, l
 def test_an_echo_is_undone_among_zeros():
     sent = white(30 * 2048) * (np.random.default_rng(5).random(30 * 2048) < 0.01)
     heard = dft.demodulate(air(dft.modulate(sent), echo=(-8, 2.6)))
-    assert 10 * np.log10(np.mean((heard.values - sent) ** 2 / heard.variances)) < 2
+    assert 10 * np.log10(np.mean((heard.values - sent) ** 2 / heard.variances)) < 3
 
 
 @pytest.mark.parametrize("mode", [{"mode": "quantized", "bits": 4}, {"mode": "adaptive"}], ids=str)

@@ -11,6 +11,8 @@ constexpr double max_timing_step = 0.5;
 // A path is alone if the others have under this share of what its timing error makes. If not,
 // they pull the measurement about and each step outdates the delay profile, so steps are small.
 constexpr double most_beside = 0.5, small_step = 0.2;
+// Of the power. A first frame's taps are loose enough to show this much that is not there.
+constexpr double first_slack = 0.02;
 // In symbols, at a frame's ends: what a clock that is 50 ppm off makes.
 constexpr double usual_drift = 0.03;
 // The raised cosine's, a symbol before its peak. And its energy with those further out, over its
@@ -64,9 +66,11 @@ timing measure_timing(const frame_place& place, const observations& seen, const 
     others[tap] = 0;
     const float shifted = made.abs2().mean() / 2, beside = others.sum();
     const float unlike = std::min(beside, (gains[2] - gains[0] - made).abs2().mean() / 2);
-    const bool is_alone = taps.earlier().profile.is_one_path() && tap == main_tap &&
-                          std::max(unlike, beside - far_slopes * shifted) <
-                              most_beside * shifted + timing_tolerance * seen.floor;
+    const double excused =
+        timing_tolerance * seen.floor + (taps.earlier().frames == 0) * first_slack * taps.signal();
+    const bool is_alone =
+        taps.earlier().profile.is_one_path() && tap == main_tap &&
+        std::max(unlike, beside - far_slopes * shifted) < most_beside * shifted + excused;
     const bool is_far = is_alone && explained > least_mended * seen.floor;
     // Beside a large delay the drift is a guess, and the next reading will tell.
     drift *= !is_far || 2 * std::abs(drift) > std::abs(late);
