@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scalar.h"
+#include "simd/filter.h"
 
 #include <algorithm>
 #include <array>
@@ -49,10 +50,8 @@ public:
     {
         for (int done = 0; done < count;) {
             const int run = std::min(count - done, span - d_used);
-            const sample start = phasor(d_phase);
-            const sample* turns = &d_table[d_used];
-            for (int i = 0; i < run; ++i)
-                out[done + i] = in[done + i] * (turns[i] * start);
+            simd::multiply_terms(in + done, &d_table[d_used], phasor(d_phase), nullptr, run,
+                                 out + done);
             done += run;
             d_used = (d_used + run) % span;
             if (d_used == 0)

@@ -33,20 +33,24 @@ public:
     {
         constexpr int batch = 64;
         simd::factors pairs[batch];
+        const double per_phase = 1.0 / d_phases; // a division costs as much as the filter
         const auto* first = reinterpret_cast<const float*>(origin - (d_length - 1) / 2);
         for (int done = 0; done < count; done += batch) {
             const int run = std::min(batch, count - done);
+            int wholes[batch], fines[batch];
             for (int i = 0; i < run; ++i) {
-                const auto fine = unsigned(position(done + i) * d_phases + 0.5);
-                pairs[i] = {first + 2 * (fine / d_phases),
-                            &d_taps[size_t(fine % d_phases) * 2 * d_length]};
+                fines[i] = int(position(done + i) * d_phases + 0.5);
+                wholes[i] = int((fines[i] + 0.5) * per_phase);
             }
+            for (int i = 0; i < run; ++i)
+                pairs[i] = {first + 2 * wholes[i],
+                            &d_taps[size_t(fines[i] - wholes[i] * d_phases) * 2 * d_length]};
             simd::dot_products(pairs, run, 2 * d_length, out + done);
         }
     }
 
 private:
-    unsigned d_phases = 1;
+    int d_phases = 1;
     int d_length = 0;
     volk::vector<float> d_taps;
 };

@@ -144,7 +144,8 @@ void equalizer::observe(const tap_estimator& taps, const interference& others,
 void equalizer::add_heard(const per_heard<sample>& symbols, sample* out) const
 {
     for (int i = 0; i < d_range.size(); ++i)
-        per_row<sample>::Map(out) += d_taps.col(i) * symbols.segment<frame_rows>(d_range.first + i);
+        core::simd::multiply_terms(&d_taps(0, i), &symbols[d_range.first + i], 1, out, frame_rows,
+                                   out);
 }
 
 } // namespace gr::dftcodes::modem

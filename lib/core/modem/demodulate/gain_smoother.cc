@@ -122,6 +122,9 @@ void gain_smoother::smooth()
 // By straight lines, which go on past the ends as far as they are long.
 void gain_smoother::interpolate(sample* gains, float* variances) const
 {
+    constexpr int lanes = 4;
+    using vector = Eigen::Array<float, lanes, 1>;
+    const vector steps = vector::LinSpaced(0, lanes - 1);
     const float most = float(d_first_variance); // a walk has no bound, but a gain has
     std::fill_n(gains, d_count < 2 ? frame_rows : 0, 0);
     std::fill_n(variances, d_count < 2 ? frame_rows : 0, 0);
@@ -130,13 +133,19 @@ void gain_smoother::interpolate(sample* gains, float* variances) const
         const sample first = d_gains[i - 1], rise = d_gains[i] - first;
         const float variance = d_variances[i - 1], growth = d_variances[i] - variance;
         const float bridge = span * float(d_gain_walk + span * span * d_slope_walk / 12);
-        for (const int end = i + 1 < d_count ? int(d_seen[i].time) + 1 : frame_rows; row < end;
-             ++row) {
-            const float along = std::clamp((float(row) - from) * per_row, -1.f, 2.f);
-            const float within = std::clamp(along, 0.f, 1.f);
-            gains[row] = {first.real() + along * rise.real(), first.imag() + along * rise.imag()};
-            variances[row] = std::min(most, variance + within * (growth + bridge * (1 - within)));
+        const int end = i + 1 < d_count ? int(d_seen[i].time) + 1 : frame_rows;
+        // In whole vectors. The next line writes over the excess.
+        for (; row < end; row += lanes) {
+            const int at = std::min(row, frame_rows - lanes);
+            const vector along = ((steps + (float(at) - from)) * per_row).max(-1.f).min(2.f);
+            const vector within = along.max(0.f).min(1.f);
+            for (int k = 0; k < lanes; ++k)
+                gains[at + k] = {first.real() + along[k] * rise.real(),
+                                 first.imag() + along[k] * rise.imag()};
+            vector::Map(variances + at) =
+                (variance + within * (growth + bridge * (1 - within))).min(most);
         }
+        row = end;
     }
 }
 

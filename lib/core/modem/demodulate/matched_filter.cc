@@ -77,8 +77,8 @@ void matched_filter::read_image(sample* out)
 {
     if (2 * std::abs(d_place.frequency) > 1 + rolloff)
         return;
-    for (int i = 0; i < d_count; ++i)
-        d_scratch[i] = std::conj(d_segment[i]);
+    Eigen::ArrayXcf::Map(d_scratch.data(), d_count) =
+        Eigen::ArrayXcf::Map(d_segment.data(), d_count).conjugate();
     d_oscillator.restart();
     d_oscillator.mix(d_scratch.data(), d_count, d_scratch.data());
     d_filter.read(d_scratch.data(), frame_rows, [&](int i) { return position_of(i); }, out);

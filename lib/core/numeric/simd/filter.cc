@@ -30,6 +30,17 @@ void add_parts(const float* in, int step, const float* weights, int terms, int w
             out[j] += weights[0] * in[j] + (j % 2 ? weights[1] : -weights[1]) * in[j ^ 1];
 }
 
+void multiply_parts(const float* left, const float* right, std::complex<float> factor,
+                    const float* plus, int width, float* out)
+{
+    for (int j = 0; j < width; j += 2) {
+        const std::complex<float> product =
+            std::complex(left[j], left[j + 1]) * (std::complex(right[j], right[j + 1]) * factor);
+        out[j] = product.real() + (plus ? plus[j] : 0);
+        out[j + 1] = product.imag() + (plus ? plus[j + 1] : 0);
+    }
+}
+
 #else
 
 using widest = hn::CappedTag<float, max_bytes / sizeof(float)>;
@@ -85,6 +96,31 @@ void add_parts(const float* in, int step, const float* weights, int terms, int w
     }
 }
 
+template <class D>
+HWY_INLINE int multiply_from(D d, int j, const float* left, const float* right,
+                             std::complex<float> factor, const float* plus, int width, float* out)
+{
+    const auto signs = hn::OddEven(hn::Set(d, 1), hn::Set(d, -1));
+    const auto times = [&](auto x, auto re, auto im, auto sum) HWY_ATTR {
+        return hn::MulAdd(x, re, hn::MulAdd(hn::Reverse2(d, x), hn::Mul(signs, im), sum));
+    };
+    for (; j + int(hn::Lanes(d)) <= width; j += hn::Lanes(d)) {
+        const auto scaled = times(hn::LoadU(d, right + j), hn::Set(d, factor.real()),
+                                  hn::Set(d, factor.imag()), hn::Zero(d));
+        hn::StoreU(times(hn::LoadU(d, left + j), hn::DupEven(scaled), hn::DupOdd(scaled),
+                         plus ? hn::LoadU(d, plus + j) : hn::Zero(d)),
+                   d, out + j);
+    }
+    return j;
+}
+
+void multiply_parts(const float* left, const float* right, std::complex<float> factor,
+                    const float* plus, int width, float* out)
+{
+    const int done = multiply_from(widest(), 0, left, right, factor, plus, width, out);
+    multiply_from(hn::CappedTag<float, 2>(), done, left, right, factor, plus, width, out);
+}
+
 #endif
 
 } // namespace gr::dftcodes::core::simd::HWY_NAMESPACE
@@ -95,6 +131,7 @@ namespace gr::dftcodes::core::simd {
 
 HWY_EXPORT(dot_parts);
 HWY_EXPORT(add_parts);
+HWY_EXPORT(multiply_parts);
 
 void dot_products(const factors* pairs, int count, int width, std::complex<float>* out)
 {
@@ -107,6 +144,15 @@ void add_scaled(const std::complex<float>* in, int step, const std::complex<floa
     HWY_DYNAMIC_DISPATCH(add_parts)
     (reinterpret_cast<const float*>(in), 2 * step, reinterpret_cast<const float*>(weights), terms,
      2 * count, reinterpret_cast<float*>(out));
+}
+
+void multiply_terms(const std::complex<float>* left, const std::complex<float>* right,
+                    std::complex<float> factor, const std::complex<float>* plus, int count,
+                    std::complex<float>* out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_parts)
+    (reinterpret_cast<const float*>(left), reinterpret_cast<const float*>(right), factor,
+     reinterpret_cast<const float*>(plus), 2 * count, reinterpret_cast<float*>(out));
 }
 
 } // namespace gr::dftcodes::core::simd

@@ -19,4 +19,10 @@ void dot_products(const factors* pairs, int count, int width, std::complex<float
 void add_scaled(const std::complex<float>* in, int step, const std::complex<float>* weights,
                 int terms, int count, std::complex<float>* out);
 
+//! out = left * (right * factor) + plus, term by term, rounded alike wherever a term stands. `plus`
+//! may be null, and `out` may be any of the others.
+void multiply_terms(const std::complex<float>* left, const std::complex<float>* right,
+                    std::complex<float> factor, const std::complex<float>* plus, int count,
+                    std::complex<float>* out);
+
 } // namespace gr::dftcodes::core::simd

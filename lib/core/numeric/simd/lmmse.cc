@@ -132,16 +132,11 @@ private:
     //! Outside the job's rows nothing is heard.
     void load_rows(const std::complex<float>* in, cell* out, int step)
     {
-        for (int lane = 0; lane < lanes; ++lane) {
-            const int first = row_of(0, lane), from = std::clamp(-first, 0, d_rows);
-            const int end = std::clamp(d_job.rows - first, from, d_rows);
-            for (int n = 0; n < from; ++n)
-                out[n * step].set(lane, 0);
-            for (int n = from; n < end; ++n)
-                out[n * step].set(lane, in[first + n]);
-            for (int n = end; n < d_rows; ++n)
-                out[n * step].set(lane, 0);
-        }
+        for (int n = 0; n < d_rows; ++n)
+            for (int lane = 0; lane < lanes; ++lane)
+                out[n * step].set(lane, unsigned(row_of(n, lane)) < unsigned(d_job.rows)
+                                            ? in[row_of(n, lane)]
+                                            : 0);
     }
 
     //! Column n of L, with D and its inverse on the diagonal; and the row's innovation.
