@@ -61,6 +61,16 @@ def test_most_lone_packets_arrive():
     assert sum(len(each) == len(sent) and snr_db(sent, each) > 20 for each in heard) >= 17
 
 
+@pytest.mark.parametrize(
+    "channel", [{"bursts": 0.02}, {"echo": (-15, 1.3)}, {"echo": (-8, 2.3)}], ids=str
+)
+def test_a_tiny_packet_s_tones_are_taken_neither_for_paths_nor_for_carriers(channel):
+    for seed in range(24):
+        sent = SENT[8 * seed : 8 * seed + 8]
+        iq = np.r_[transmit(sent), np.zeros(FRAME)]
+        assert snr_db(sent, receive(air(iq, seed, **channel))[0]) > 30
+
+
 def test_a_preamble_in_a_fade_is_found():
     sent = SENT[:1000]
     iq = transmit(sent)

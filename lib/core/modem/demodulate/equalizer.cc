@@ -14,6 +14,20 @@ constexpr float most_unknown = 0.97f;
 constexpr float most_factor = 3;
 // N0 / Es from which estimates lean so much on any one row that they would fake taps out of range.
 constexpr float leaning_noise = 0.01f;
+// White misses seldom measure more, even as they fade.
+constexpr float chance_colour = 3;
+
+//! How much more a sum of these misses scatters than if they were white, as when the payload is a
+//! few tones. It looks at lags beyond all taps, so an error in those does not count.
+float colour_of(const per_row<sample>& misses)
+{
+    constexpr int lags = 8, count = frame_rows - tap_count - lags;
+    float sum = 0;
+    for (int lag = tap_count; lag < tap_count + lags; ++lag)
+        sum += power(misses.head<count>().matrix().dot(misses.segment<count>(lag).matrix()));
+    const float chance = lags * power(misses.abs2().mean()) * count;
+    return std::max(1.f, sum / (chance + 1e-30f) - chance_colour);
+}
 
 } // namespace
 
@@ -111,6 +125,7 @@ void equalizer::observe(const tap_estimator& taps, const interference& others,
     const int terms = int(others.forms().cols()), first = d_range.first;
     const int width = core::simd::padded<sample>(tap_count + terms);
     const float per_floor = out.floor > 0 ? 1 / out.floor : 0;
+    const float colour = d_is_whitened ? colour_of(d_misses) : 1;
     out.rows.clear();
     for (int row = 0; row < frame_rows; ++row) {
         const float variance = std::max(0.f, d_miss_variances[row]);
@@ -136,8 +151,8 @@ void equalizer::observe(const tap_estimator& taps, const interference& others,
                            [](sample x) { return power(x); });
         }
         const float scaled = std::min(variance, most_factor * out.floor);
-        out.rows.emplace_back() = {row, variance - scaled, 1 + scaled * per_floor, d_misses[row],
-                                   taps.doubts()[row] * per_floor};
+        out.rows.emplace_back() = {row, colour * (variance - scaled), 1 + scaled * per_floor,
+                                   d_misses[row], taps.doubts()[row] * per_floor};
     }
 }
 

@@ -134,7 +134,7 @@ void gain_smoother::interpolate(sample* gains, float* variances) const
         const float variance = d_variances[i - 1], growth = d_variances[i] - variance;
         const float bridge = span * float(d_gain_walk + span * span * d_slope_walk / 12);
         const int end = i + 1 < d_count ? int(d_seen[i].time) + 1 : frame_rows;
-        // In whole vectors. The next line writes over the excess.
+        // In whole vectors: the next line writes over the excess, and the last lies in the margin.
         for (; row < end; row += lanes) {
             const int at = std::min(row, frame_rows - lanes);
             const vector along = ((steps + (float(at) - from)) * per_row).max(-1.f).min(2.f);

@@ -27,6 +27,7 @@ void interference::start(matched_filter& filter, const per_row<sample>& rows)
     for (const tone& each : d_search.cancelled())
         if (add_tone(each.frequency))
             d_weights[d_terms - 2] = each.amplitude;
+    d_lines = d_weights;
     add_tone(filter.dc()); // however weak
 }
 
@@ -79,13 +80,17 @@ void interference::fit(observations& seen)
     for (int term = 0; term < d_terms; ++term)
         sums.col(target) += sums.col(term) * core::cplx(d_weights[term]);
     const auto energies = sums.diagonal().real().eval();
-    bool is_used[max_terms] = {};
+    // A line in the rows is the payload's own if the known symbols have less than half of it.
+    bool is_used[max_terms] = {}, is_payload[max_terms] = {};
+    for (int term = images; term < d_terms; term += 2)
+        is_payload[term] = is_payload[term + 1] =
+            2 * std::abs(sums(term, target)) < std::abs(d_lines[term]) * energies[term];
     while (true) {
         int best = -1;
         double most = least_explained * seen.floor;
         for (int term = 0; term < d_terms; ++term)
             if (const double left = sums(term, term).real();
-                !is_used[term] && left > least_novelty * energies[term] &&
+                !is_used[term] && !is_payload[term] && left > least_novelty * energies[term] &&
                 core::energy(sums(term, target)) > most * left)
                 most = core::energy(sums(best = term, target)) / left;
         if (best < 0)

@@ -36,6 +36,7 @@ private:
     Eigen::MatrixXf d_weighted{frame_rows, 2 * (max_terms + 1)};
     std::array<double, max_terms> d_frequencies;
     Eigen::Array<sample, max_terms, 1> d_weights;
+    Eigen::Array<sample, max_terms, 1> d_lines; //!< the tones as they stood out of all the rows
     per_row<sample> d_received;
     int d_terms = 0;
     core::oscillator d_oscillator;
