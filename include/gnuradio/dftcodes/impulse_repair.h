@@ -5,6 +5,7 @@
 #include <complex>
 #include <cstdint>
 #include <memory>
+#include <type_traits>
 
 namespace gr::dftcodes {
 
@@ -19,7 +20,7 @@ class DFTCODES_API impulse_repair
 {
 public:
     //! The most samples by which the output lags the input.
-    static constexpr int delay = 2048;
+    static constexpr int delay = std::is_same_v<T, float> ? 2048 : 4096;
     static constexpr double max_sensitivity = 4;
 
     //! \throws std::invalid_argument unless it is 0 to `max_sensitivity`

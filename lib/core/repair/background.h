@@ -1,29 +1,32 @@
 #pragma once
 
+#include "core/numeric/fft.h"
 #include "frame.h"
 
 namespace gr::dftcodes::repair {
 
-//! The power spectrum of all that is not an impulse. Its quiet bins are the parity checks.
+//! An autoregressive model of all that is not an impulse. Its quiet frequencies are the parity
+//! checks, and its whitening filter weighs them most.
 class background
 {
 public:
-    void reset() { d_past_unit = 0; }
-    //! Begins a frame whose samples were divided by `unit`. False if no earlier frame helps.
-    bool start(double unit);
-    //! From the earlier frames, and this one's spectrum less the impulses found so far.
-    void fit(const per_frame<value>& rest);
-    //! Remembers the latest fit.
-    void commit();
+    using filter = Eigen::Matrix<core::cplx, order + 1, 1>;
 
-    //! One over each bin's power.
-    const per_frame<float>& weights() const { return d_weights; }
+    explicit background(const stream_kind& kind);
+
+    void reset() { d_filter = filter::Unit(0); }
+    //! To the `live` samples of a frame whose peak was 1. Returns the factor by which the model
+    //! before predicts them worse.
+    double fit(const sample* samples, span live);
+    const filter& whitening() const { return d_filter; }
 
 private:
-    void invert(const per_frame<float>& powers);
-
-    per_frame<float> d_past, d_blend, d_weights;
-    double d_unit = 0, d_past_unit = 0;
+    const int d_taper;
+    const double d_floor_share;
+    core::fft<float> d_forward;
+    core::fft<double> d_inverse;
+    Eigen::ArrayXf d_ramp;
+    filter d_filter = filter::Unit(0);
 };
 
 } // namespace gr::dftcodes::repair

@@ -1,89 +1,85 @@
-// What the stages of impulse repair share. They work on frames under a Hann window, which overlap
-// by half. Whitened powers are in units of the background's mean over the frame.
+// What the stages of impulse repair share. A frame is modelled as
+//
+//     a signal, whose innovations are white,  plus  atoms: impulses through the front end.
 #pragma once
 
-#include "core/numeric/fft.h"
+#include "core/numeric/scalar.h"
 
 #include <Eigen/Core>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
-
-// For a function of plain loops: it is compiled for AVX2 as well, and the loader picks.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_THREAD__)
-#define DFTCODES_WIDE __attribute__((target_clones("avx2", "default")))
-#else
-#define DFTCODES_WIDE
-#endif
+#include <vector>
 
 namespace gr::dftcodes::repair {
 
-using value = std::complex<float>;
+using core::sample;
 
-inline constexpr int frame_size = 2048, hop = frame_size / 2;
+//! Of the whitening filter.
+inline constexpr int order = 96;
+//! Of the front end's response: its taps, and how many of them come before its peak.
+inline constexpr int response_taps = 128, lead = 48;
+//! Of an atom, whitened; and of the transforms that make one.
+inline constexpr int atom_taps = response_taps + order, tail = atom_taps - lead, atom_bins = 512;
 
-//! For each sample of a frame, or each bin of its spectrum.
-template <class T>
-using per_frame = std::array<T, frame_size>;
+//! A radio's noise floor passed the same filter as its impulses. So the passband is guessed as
+//! where the spectrum reaches this quantile.
+inline constexpr double passband_quantile = 0.6;
 
-template <class Floats>
-auto view(Floats& values)
-{
-    using array = Eigen::Array<float, frame_size, 1>;
-    return Eigen::Map<std::conditional_t<std::is_const_v<Floats>, const array, array>>(
-        values.data());
-}
-
-//! libstdc++'s std::norm may go through a square root.
-inline float power(value x) { return x.real() * x.real() + x.imag() * x.imag(); }
-
-struct frame_window {
-    per_frame<float> weights;
-    //! Takes the window off again, and fades from frame to frame. It leaves out the ends, which see
-    //! little.
-    per_frame<float> joins;
-    per_frame<float> levels; //!< the whitened power that a steady background has at each sample
+//! What differs between real and complex streams. Lengths are in samples.
+struct stream_kind {
+    int size;          //!< of a frame
+    int past;          //!< its first part, which earlier frames have repaired
+    int hop;           //!< the part that it repairs. The rest is looked ahead to
+    int taper;         //!< at each end of its window
+    int phases;        //!< instants within a sample at which an atom can lie
+    int longest_burst; //!< with its whitened tail. Anything longer is a signal
+    bool is_complex;
 };
 
-extern const frame_window hann;
+// Speech changes within 20 ms. A radio's band is steadier, and its frames must hold a static crash.
+inline constexpr stream_kind real_stream{2048, 768, 512, 1024, 1, 384, false};
+inline constexpr stream_kind complex_stream{4096, 320, 2432, 512, 4, 1280, true};
 
-//! The greatest power among each sample's places, of which it has 1, 2 or 4.
-void peak_powers(const value* places, int fine, per_frame<float>& powers);
+//! From `first` up to `end`.
+struct span {
+    int first, end;
 
-float quantile_of(const per_frame<float>& smooth_bins, double share);
+    int size() const { return end - first; }
+};
 
-//! Means over `2 * reach + 1` neighbouring bins, around the circle. `in` may be `out`.
-void smooth(const per_frame<float>& in, int reach, per_frame<float>& out);
+struct atom {
+    int time;
+    int shape;      //!< a phase of the response, or `dictionary::lone_sample`
+    float variance; //!< of its amplitude, beforehand
+    sample amplitude = 0;
+};
 
-//! Goes between a frame's bins and places in time, of which a sample has `fine`. Neither way
-//! scales.
-class place_transform
+using atom_list = std::vector<atom>;
+
+inline float power(sample x) { return x.real() * x.real() + x.imag() * x.imag(); }
+
+//! A frame's samples, with room on both sides for atoms that reach beyond it.
+class padded_frame
 {
 public:
-    explicit place_transform(int fine);
+    explicit padded_frame(int size) : d_values(Eigen::ArrayXcf::Zero(size + 4 * atom_taps)) {}
 
-    int places() const { return d_inverse.size(); }
-
-    //! `bin` gives the value of each. The result holds until the next call.
-    template <class Bin>
-    value* to_places(Bin bin)
+    sample* at(int time) { return &d_values[2 * atom_taps + time]; }
+    const sample* at(int time) const { return &d_values[2 * atom_taps + time]; }
+    auto over(span times) { return d_values.segment(2 * atom_taps + times.first, times.size()); }
+    auto over(span times) const
     {
-        value *low = d_inverse.in(), *high = low + places() - frame_size;
-        for (int i = 0; i < hop; ++i)
-            low[i] = bin(i);
-        for (int i = hop; i < frame_size; ++i)
-            high[i] = bin(i);
-        return d_inverse.run();
+        return d_values.segment(2 * atom_taps + times.first, times.size());
     }
-
-    //! All zero, until they are filled for `to_bins`.
-    value* blank_places();
-    void to_bins(per_frame<value>& bins);
+    auto parts(span times) const
+    {
+        return Eigen::ArrayXf::Map(core::as_parts(at(times.first)), 2 * times.size());
+    }
+    float mean_power(span times) const { return parts(times).square().sum() / times.size(); }
+    void clear() { d_values.setZero(); }
 
 private:
-    core::fft<float> d_inverse, d_forward;
+    Eigen::ArrayXcf d_values;
 };
 
 } // namespace gr::dftcodes::repair

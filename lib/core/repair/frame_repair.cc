@@ -5,28 +5,35 @@
 namespace gr::dftcodes::repair {
 namespace {
 
-// Noise alone explains 21 about once in 500 million complex samples. A real sample has half the
-// freedom, and a voice's pulses stand out further than noise. A drum can die away within a long
-// burst.
-constexpr stream_kind complex_stream{4, 96, 10, 21, 6, 1, 0.18f, 14},
-    real_stream{1, 48, 20, 60, 16, 6, 0.3f, 48};
-// With this many impulses in a frame of late, one needs to explain no more than any atom.
-constexpr float common_impulses = 1, recent_share = 0.1f;
-// From a quarter of that, what may be an impulse is taken for one.
-constexpr float trusted_rarity = 0.75f;
-// In samples. A response that is learnt has only noise beyond this.
-constexpr int response_reach = 96;
 // Impulses hide behind stronger ones, and each turn sees about 20 dB deeper.
 constexpr int max_turns = 5;
-// Turns end when one takes off less than this share of what is left.
-constexpr float least_progress = 0.25f;
+// Turns end when the background of the one before predicts no worse than this. Chance alone makes
+// it 1.1 or 1.2.
+constexpr double settled = 1.3;
+// In samples: the widest gap between an event's atoms, and how far it reaches beyond them.
+constexpr int widest_gap = 14, margin = 6;
+// A burst is so many blocks with this much over the usual power, and no longer gaps between them.
+constexpr int least_raised = 3, widest_dip = 1;
+constexpr float raised_power = 3;
+// A median of blocks may be this much too high beside a burst.
+constexpr float usual_doubt = 1.3f;
+// The response is learnt from so many events a frame, of no more atoms, and at these odds if real:
+// what a voice or a modem does would otherwise soon look like the front end's work.
+constexpr int most_learnt = 6, most_learnt_atoms = 128;
+constexpr float least_real_odds = 100;
+
+int whole_blocks(int time) { return time / block_size * block_size; }
 
 } // namespace
 
-frame_repair::frame_repair(bool is_complex)
-    : d_kind(is_complex ? complex_stream : real_stream), d_pursuit(d_kind.fine)
+frame_repair::frame_repair(const stream_kind& kind)
+    : d_kind(kind), d_background(kind), d_response(kind), d_shapes(kind), d_left(kind, d_shapes),
+      d_pursuit(kind, d_shapes), d_frame(kind.size), d_cleaned(kind.size), d_errors(kind.size),
+      d_evidence(kind, d_shapes, d_left, d_cleaned)
 {
-    d_lost.reserve(frame_size);
+    for (atom_list* each : {&d_gaps, &d_clipped, &d_atoms, &d_event.atoms, &d_added_atoms})
+        each->reserve(2 * kind.size);
+    d_added.reserve(max_blocks + pursuit::max_atoms);
 }
 
 void frame_repair::reset()
@@ -34,173 +41,191 @@ void frame_repair::reset()
     d_background.reset();
     d_response.reset();
     d_rails.reset();
-    d_recent_impulses = 0;
+    d_evidence.reset();
+    d_has_background = false;
 }
 
 //! False for silence.
-bool frame_repair::transform(const value* samples)
+bool frame_repair::load(const sample* samples, const bool* is_lost, const sample* removed)
 {
-    const float peak =
-        Eigen::Map<const Eigen::ArrayXf>(reinterpret_cast<const float*>(samples), 2 * frame_size)
-            .abs()
-            .maxCoeff();
-    if (!std::isnormal(peak))
+    const int size = d_kind.size;
+    d_frame.over({0, size}) =
+        Eigen::ArrayXcf::Map(samples, size) - Eigen::ArrayXcf::Map(removed, size);
+    d_unit = d_frame.parts({0, size}).abs().maxCoeff();
+    if (!std::isnormal(d_unit))
         return false;
-    d_unit = peak;
-    value* windowed = d_transform.blank_places();
-    for (int i = 0; i < frame_size; ++i)
-        windowed[i] = samples[i] / peak * hann.weights[i];
-    d_transform.to_bins(d_spectrum);
+    Eigen::ArrayXf::Map(core::as_parts(d_frame.at(0)), 2 * size) /= d_unit;
+    d_gaps.clear();
+    for (const bool* lost = is_lost;
+         (lost = std::find(lost, is_lost + size, true)) != is_lost + size; ++lost)
+        d_gaps.push_back({int(lost - is_lost), dictionary::lone_sample, HUGE_VALF});
     return true;
 }
 
-DFTCODES_WIDE void frame_repair::update_rest()
+void frame_repair::whiten(bool has_new_background)
 {
-    for (int i = 0; i < frame_size; ++i)
-        d_rest[i] = d_spectrum[i] + d_filling[i] - d_response.shape()[i] * d_train[i];
+    d_shapes.set_whitening(d_background.whitening());
+    if (d_response.update(d_background.whitening(), has_new_background))
+        d_shapes.set_response(d_response.spectrum());
+    d_shapes.whiten_shapes();
+    d_left.values.clear();
+    d_shapes.whiten(d_frame.at(0), d_left.values.at(0));
 }
 
-void frame_repair::whiten()
+//! Erasure decoding: gives lost samples the values that leave the least in the innovations.
+void frame_repair::fill_gaps()
 {
-    const per_frame<float>& weights = d_background.weights();
-    const value* samples = d_transform.to_places(
-        [&](int i) { return d_rest[i] * std::sqrt(weights[i] / frame_size); });
-    std::transform(samples, samples + frame_size, d_whitened.begin(), power);
+    d_left.fit(d_gaps, 0);
+    for (atom& each : d_gaps)
+        *d_frame.at(each.time) -= std::exchange(each.amplitude, 0);
 }
 
-void frame_repair::fill_lost()
+bool frame_repair::is_due(span times) const
 {
-    if (d_lost.empty())
-        return;
-    d_filler.fill(d_lost, d_rest, d_background.weights(), d_filling);
-    update_rest();
+    return times.first + margin < d_kind.past + d_kind.hop;
 }
 
-//! A sample that an impulse drove into a rail is as good as lost.
-void frame_repair::add_clipped(const value* samples, float threshold)
+//! Leaves the event in hand taken off if it was added, and otherwise put back.
+bool frame_repair::judge()
 {
-    constexpr int nearby = 8;
-    bool is_whitened = false;
-    d_is_clipped.fill(false);
-    for (int i = nearby; d_rails.are_known() && i < frame_size - nearby; ++i) {
-        if (!d_rails.is_lone_clip(samples, i))
+    const float odds = d_evidence.weigh(d_event);
+    if (!(odds > 0))
+        return false;
+    d_left.take_off(d_event.atoms);
+    d_cleaned.over(d_event.reach()) -= d_evidence.waveform().over(d_event.reach());
+    const int first = int(d_added_atoms.size());
+    d_added_atoms.insert(d_added_atoms.end(), d_event.atoms.begin(), d_event.atoms.end());
+    d_added.push_back({d_event.times, {first, int(d_added_atoms.size())}, odds});
+    return true;
+}
+
+//! Judges the stretches that stand out even without their atoms.
+void frame_repair::judge_bursts(span within)
+{
+    const per_block powers = block_powers(d_left.values.at(0), d_kind.size);
+    const per_block usual = running_median(powers, d_kind.longest_burst / block_size);
+    const auto is_raised = [&](int block) { return powers[block] > raised_power * usual[block]; };
+    for (int first = within.first / block_size, last; first < within.end / block_size;
+         first = last + 1) {
+        int raised = is_raised(last = first);
+        for (int block = first + 1;
+             raised && block < powers.size() && block <= last + widest_dip + 1; ++block)
+            if (is_raised(block))
+                std::tie(last, raised) = std::pair(block, raised + 1);
+        if (raised < least_raised)
             continue;
-        if (!std::exchange(is_whitened, true))
-            whiten();
-        d_is_clipped[i] = *std::max_element(&d_whitened[i - nearby], &d_whitened[i + nearby]) >
-                          threshold * hann.levels[i];
-        if (d_is_clipped[i])
-            d_lost.push_back(i);
-    }
-    std::sort(d_lost.begin(), d_lost.end());
-}
 
-// Samples far from any impulse stay exactly as they were.
-void frame_repair::take_off(value* removed)
-{
-    const float scale = float(d_unit / frame_size);
-    if (!d_pursuit.atoms().empty()) {
-        const value* errors =
-            d_transform.to_places([&](int i) { return d_response.shape()[i] * d_train[i]; });
-        int next = 0;
-        for (const atom& each : d_pursuit.atoms()) {
-            const int sample = each.place / d_kind.fine;
-            for (next = std::max(next, sample - response_reach);
-                 next < std::min(frame_size, sample + response_reach); ++next)
-                removed[next] += errors[next] * (scale * hann.joins[next]);
+        span times{(first - 1) * block_size, (last + 1) * block_size + margin};
+        auto from = std::find_if(d_atoms.begin(), d_atoms.end(),
+                                 [&](const atom& each) { return each.time >= times.first; });
+        auto to = from;
+        for (; from != d_atoms.begin() && from[-1].time + widest_gap > times.first + margin; --from)
+            times.first = std::min(times.first, from[-1].time - margin);
+        for (; to != d_atoms.end() && to->time - widest_gap < times.end - margin; ++to)
+            times.end = std::max(times.end, to->time + margin);
+        if (!d_added.empty() && times.first < d_added.back().times.end)
+            continue;
+        d_event.times = times;
+        d_event.level = usual[first] / usual_doubt;
+        d_event.is_long = true;
+        d_event.atoms.assign(from, to);
+        if (judge()) {
+            d_atoms.erase(from, to);
+        } else {
+            d_event.atoms.assign(from, to);
+            d_left.take_off(d_event.atoms);
         }
     }
-    if (!d_lost.empty()) {
-        const value* filling = d_transform.to_places([&](int i) { return d_filling[i]; });
-        for (int sample : d_lost)
-            removed[sample] -= filling[sample] * (scale * hann.joins[sample]);
+}
+
+//! Judges each group of the atoms that no burst has taken.
+void frame_repair::judge_atoms()
+{
+    for (auto first = d_atoms.begin(), end = first; first != d_atoms.end(); first = end) {
+        for (++end; end != d_atoms.end() && end->time - end[-1].time <= widest_gap;)
+            ++end;
+        d_event.times = {first->time - margin, end[-1].time + margin};
+        d_event.level = d_pursuit.level_at(first->time);
+        d_event.is_long = false;
+        d_event.atoms.assign(first, end);
+        if (first->time + margin < d_kind.past)
+            d_left.put_back(d_event.atoms); // the frame before has judged it
+        else
+            d_own += !judge() && is_due(d_event.times);
     }
 }
 
-// With their satellites the atoms leave nothing of what is wrong with the response.
-void frame_repair::teach_response(bool has_bursts)
+//! Makes the hop's events final, and learns from them. Returns their number.
+int frame_repair::commit()
 {
-    if (!has_bursts && std::count(d_is_clipped.begin(), d_is_clipped.end(), true) == 0) {
-        d_pursuit.drop_satellites();
-        d_pursuit.train(d_train);
-        update_rest();
+    int count = 0, learnt = 0;
+    d_errors.clear();
+    for (const added_event& each : d_added) {
+        if (!is_due(each.times))
+            continue;
+        ++count;
+        atom_list& atoms = d_event.atoms;
+        atoms.assign(d_added_atoms.begin() + each.atoms.first,
+                     d_added_atoms.begin() + each.atoms.end);
+        for (const atom& part : atoms)
+            d_shapes.add_heard(part, part.amplitude, d_errors);
+        // Clipped samples would take up any error in the response, and so keep it there.
+        if (atoms.size() < most_learnt_atoms &&
+            std::none_of(atoms.begin(), atoms.end(), dictionary::is_lone) &&
+            (d_kind.is_complex || each.odds > least_real_odds) && learnt++ < most_learnt)
+            d_response.learn(d_left, atoms, d_shapes);
     }
-    d_response.learn(d_train, d_rest, d_background.weights());
+    d_evidence.count(count, d_own);
+    return count;
 }
 
-int frame_repair::repair(const value* samples, const bool* is_lost, float sensitivity,
-                         value* removed)
+int frame_repair::repair(const sample* samples, const bool* is_lost, span live, float sensitivity,
+                         sample* removed)
 {
-    d_rails.measure(samples);
-    if (!transform(samples))
+    if (!load(samples, is_lost, removed))
         return 0;
-    d_lost.clear();
-    for (int i = 0; i < frame_size; ++i)
-        if (is_lost[i])
-            d_lost.push_back(i);
-    d_pursuit.clear();
-    d_screen.start_frame();
-    d_filling.fill(0);
-    d_train.fill(0);
-    d_rest = d_spectrum;
-    if (d_background.start(d_unit))
-        fill_lost();
-    d_background.fit(d_rest);
+    // The hop lies in the middle of what is modelled. Only a long burst reaches beyond.
+    const span whole{0, d_kind.size},
+        modelled{live.first, std::min(live.end, 2 * d_kind.past + d_kind.hop)};
+    const span within{
+        whole_blocks(std::max(live.first, d_kind.past - block_size)),
+        whole_blocks(std::min(modelled.end + block_size - 1, d_kind.size - pursuit::reach))};
+    d_rails.list(samples, d_kind.size, within, d_clipped);
+    d_evidence.start_frame(live, sensitivity);
+    d_response.age();
+    if (!std::exchange(d_has_background, true))
+        d_background.fit(d_frame.at(0), modelled);
 
-    const float rarity = std::max(0.f, 1 - d_recent_impulses / common_impulses);
-    const float per_atom = d_kind.per_atom / std::sqrt(sensitivity);
-    const float threshold = (d_kind.per_atom + rarity * (d_kind.first_impulse - d_kind.per_atom)) /
-                            std::sqrt(sensitivity);
-    const per_frame<float>& weights = d_background.weights();
-    add_clipped(samples, threshold);
-    screen::tally found;
-    for (int turn = 0; turn < max_turns; ++turn) {
-        const per_frame<value> before = d_rest;
-        fill_lost();
-        d_pursuit.measure(d_rest, d_response.shape(), weights);
-        if (turn == 0 && d_response.reconsider(d_rest, weights, d_pursuit.peak(), threshold,
-                                               d_kind.passband_doubt))
-            d_pursuit.measure(d_rest, d_response.shape(), weights);
-        d_pursuit.extend(per_atom, d_response.shape(), weights);
-        d_pursuit.train(d_train);
-        update_rest();
-        found = d_pursuit.atoms().empty()
-                    ? screen::tally{}
-                    : d_screen.judge(d_pursuit,
-                                     {d_rest, d_train, d_response.shape(), weights, d_is_clipped},
-                                     threshold, rarity < trusted_rarity);
-        if (!found.has_all) {
-            d_pursuit.refit();
-            d_pursuit.train(d_train);
-            update_rest();
+    for (int turn = 1;; ++turn) {
+        whiten(turn > 1);
+        fill_gaps();
+        d_cleaned.over(whole) = d_frame.over(whole);
+        d_added.clear();
+        d_added_atoms.clear();
+        d_own = 0;
+        if (sensitivity > 0 && within.size() > 0) {
+            d_atoms = d_clipped;
+            d_pursuit.run(d_left.values, within, d_evidence.atom_cost(), d_atoms);
+            d_left.take_off(d_atoms);
+            judge_bursts(within);
+            judge_atoms();
         }
-        if (d_pursuit.atoms().empty() && d_lost.empty() && turn == 0)
+        if (d_background.fit(d_cleaned.at(0), modelled) < settled || turn == max_turns)
             break;
-        fill_lost();
-        float progress = 0;
-        for (int i = 0; i < frame_size; ++i)
-            progress += power(d_rest[i] - before[i]) * weights[i];
-        d_background.fit(d_rest);
-        if (progress < least_progress * frame_size)
-            break;
-        if (found.sure > 0 && d_response.is_young() && turn + 1 < max_turns) {
-            d_response.learn(d_train, d_rest, weights);
-            update_rest();
-        }
     }
-    // Should the fit ever overflow, the frame passes as it is, and the next starts afresh.
-    if (!std::all_of(d_rest.begin(), d_rest.end(),
-                     [](value bin) { return std::isfinite(power(bin)); })) {
+    const int count = commit();
+    fill_gaps();
+
+    // Should a fit ever overflow, the frame passes as it is, and the next starts afresh.
+    if (!std::isfinite(d_errors.mean_power(whole) + d_frame.mean_power(whole) +
+                       d_background.whitening().squaredNorm())) {
         reset();
         return 0;
     }
-    d_background.commit();
-    d_recent_impulses += recent_share * (found.sure - d_recent_impulses);
-    take_off(removed);
-    if (found.sure > 0)
-        teach_response(found.has_bursts);
-    d_response.commit();
-    return found.impulses;
+    Eigen::ArrayXcf::Map(removed, d_kind.size) += d_unit * d_errors.over(whole);
+    for (const atom& each : d_gaps)
+        removed[each.time] = d_unit * (*d_errors.at(each.time) - *d_frame.at(each.time));
+    return count;
 }
 
 } // namespace gr::dftcodes::repair

@@ -1,48 +1,63 @@
 #pragma once
 
-#include "background.h"
-#include "gap_filler.h"
+#include "evidence.h"
+#include "pursuit.h"
 #include "rails.h"
 #include "response.h"
-#include "screen.h"
 
 namespace gr::dftcodes::repair {
 
-//! Finds what is to be taken off one frame. Background, impulses and response are fitted in turns.
+//! Finds what is to be taken off one frame. Background and events are fitted in turns.
 class frame_repair
 {
 public:
-    explicit frame_repair(bool is_complex);
+    //! A frame changes nothing that lies further before its hop.
+    static constexpr int reach_back = 2 * lead;
+
+    explicit frame_repair(const stream_kind& kind);
 
     void reset();
-    //! Lost samples are zero. Adds to `removed`, faded at both ends, and returns how many impulses
-    //! the middle half of the frame has.
-    int repair(const value* samples, const bool* is_lost, float sensitivity, value* removed);
+    //! `samples` less `removed` is the frame so far, and `live` the part that the stream has. Adds
+    //! to `removed` the events that begin in its hop, and returns their number. Lost samples are
+    //! zero.
+    int repair(const sample* samples, const bool* is_lost, span live, float sensitivity,
+               sample* removed);
 
 private:
-    bool transform(const value* samples);
-    void update_rest();
-    void whiten();
-    void teach_response(bool has_bursts);
-    void take_off(value* removed);
-    void fill_lost();
-    void add_clipped(const value* samples, float threshold);
+    struct added_event {
+        span times;
+        span atoms; //!< among `d_added_atoms`
+        float odds;
+    };
+
+    bool load(const sample* samples, const bool* is_lost, const sample* removed);
+    void whiten(bool has_new_background);
+    void fill_gaps();
+    void judge_bursts(span within);
+    void judge_atoms();
+    bool judge();
+    bool is_due(span times) const;
+    int commit();
 
     const stream_kind d_kind;
-    place_transform d_transform{1};
     background d_background;
     response d_response;
+    dictionary d_shapes;
+    residual d_left;
     pursuit d_pursuit;
-    screen d_screen{d_kind};
-    gap_filler d_filler;
     rails d_rails;
-    float d_recent_impulses = 0; //!< in a frame
+    //! As it came, with its gaps filled; less the events of this turn; and those that are final.
+    padded_frame d_frame, d_cleaned, d_errors;
+    evidence d_evidence;
+    bool d_has_background = false;
 
-    double d_unit = 1;
-    std::vector<int> d_lost;
-    per_frame<bool> d_is_clipped;
-    per_frame<value> d_spectrum, d_filling, d_train, d_rest;
-    per_frame<float> d_whitened;
+    float d_unit = 1; //!< what the frame's samples were divided by
+    atom_list d_gaps, d_clipped, d_atoms;
+    event d_event;
+    // Of this turn.
+    std::vector<added_event> d_added;
+    atom_list d_added_atoms;
+    int d_own = 0; //!< how many events in the hop were the signal's own
 };
 
 } // namespace gr::dftcodes::repair

@@ -19,18 +19,22 @@ constexpr int least_samples = 256;
 
 template <class T>
 struct impulse_repair<T>::state {
-    static constexpr int hop = repair::hop, size = repair::frame_size;
+    static constexpr repair::stream_kind kind =
+        core::is_complex<T> ? repair::complex_stream : repair::real_stream;
+    static constexpr int hop = kind.hop, size = kind.size;
+    //! The part of a frame that no later one changes ends here.
+    static constexpr int final = kind.past + hop - repair::frame_repair::reach_back;
     static_assert(size == delay);
 
-    repair::frame_repair frames{core::is_complex<T>};
+    repair::frame_repair frames{kind};
     std::atomic<double> sensitivity;
     std::atomic<uint64_t> impulses, lost_samples;
 
-    repair::per_frame<repair::value> samples, removed;
-    repair::per_frame<bool> is_lost;
+    std::array<core::sample, size> samples, removed;
+    std::array<bool, size> is_lost;
     int64_t start; //!< of the frame, in the stream
     int64_t taken, given;
-    bool is_repaired; //!< the frame's first half can go out
+    bool is_repaired; //!< up to `final`, it can go out
     bool has_finished;
 
     void advance()
@@ -41,6 +45,7 @@ struct impulse_repair<T>::state {
         shift(samples);
         shift(removed);
         shift(is_lost);
+        std::fill_n(is_lost.begin(), kind.past - repair::frame_repair::reach_back, false);
         start += hop;
         is_repaired = false;
     }
@@ -49,7 +54,7 @@ struct impulse_repair<T>::state {
     void work()
     {
         while (given < taken) {
-            if (is_repaired && given < start + hop)
+            if (is_repaired && given < start + final)
                 return;
             if (is_repaired)
                 advance();
@@ -58,7 +63,8 @@ struct impulse_repair<T>::state {
             for (int64_t i = taken - start;
                  i < std::min<int64_t>(size, taken - start + guard_samples); ++i)
                 is_lost[i] = true;
-            impulses += frames.repair(samples.data(), is_lost.data(),
+            const repair::span live{int(std::max<int64_t>(0, -start)), int(taken - start)};
+            impulses += frames.repair(samples.data(), is_lost.data(), live,
                                       float(taken < least_samples ? 0 : sensitivity.load()),
                                       removed.data());
             is_repaired = true;
@@ -116,8 +122,8 @@ void impulse_repair<T>::reset()
     now.impulses = now.lost_samples = 0;
     now.samples = now.removed = {};
     now.is_lost = {};
-    std::fill_n(&now.is_lost[state::hop - guard_samples], guard_samples, true);
-    now.start = -state::hop;
+    std::fill_n(&now.is_lost[state::kind.past - guard_samples], guard_samples, true);
+    now.start = -state::kind.past;
     now.taken = now.given = 0;
     now.is_repaired = now.has_finished = false;
 }
@@ -154,10 +160,10 @@ int impulse_repair<T>::pull(T* out, T* removed, int most)
     while (given < most && now.is_repaired && now.given < now.taken) {
         const int first = int(now.given - now.start);
         const int count =
-            int(std::min<int64_t>({most - given, state::hop - first, now.taken - now.given}));
+            int(std::min<int64_t>({most - given, state::final - first, now.taken - now.given}));
         for (int i = first; i < first + count; ++i, ++given) {
             // Near the largest float, a repair can overflow.
-            const repair::value repaired = now.samples[i] - now.removed[i];
+            const core::sample repaired = now.samples[i] - now.removed[i];
             const bool fits = std::isfinite(repaired.real()) && std::isfinite(repaired.imag());
             out[given] = T(core::narrow<core::wide<T>>(fits ? repaired : now.samples[i]));
             if (removed)

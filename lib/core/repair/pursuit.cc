@@ -1,272 +1,183 @@
 #include "pursuit.h"
 
 #include "core/numeric/quantile.h"
-#include "core/numeric/scalar.h"
-#include "response.h"
+#include "core/numeric/simd/filter.h"
+#include "core/numeric/wide.h"
 
 namespace gr::dftcodes::repair {
 namespace {
 
-// The local background is the median over this many stretches of so many samples. That passes over
-// a burst of half its length, and follows a longer one from its very start.
-constexpr int stretch = 16, stretches_a_side = 8;
-// The frame's median, times this margin for its error, stands for its mean down to this share of
-// it.
-constexpr float level_margin = 1.3f, least_share = 0.05f;
+// In blocks. Atoms are not spent on a longer burst, nor on a signal that has just begun.
+// A click rings longer in a sound's whitening filter, and must not raise its own level.
+constexpr int complex_level_reach = 4, real_level_reach = 12;
+// Over the frame's median block, which lies under the mean.
+constexpr float level_margin = 1.1f;
+// The level falls as atoms take their tails with them, and weaker ones come to light. Another
+// round follows if it falls to this share anywhere.
+constexpr int max_rounds = 3;
+constexpr float fallen_level = 0.6f;
+// Of the threshold: what the exact fit must confirm.
+constexpr float confirmed_share = 0.7f;
 // Of an atom's energy. With less left, it is all but a sum of those chosen.
 constexpr float least_unexplained = 1e-3f;
 // Of an atom's energy: over what a float FFT's rounding can take from the normal equations.
-constexpr double least_ridge = 1e-5;
-// Atoms this many samples apart are taken to be of a size.
-constexpr int kin_distance = 8;
-// An atom is a satellite of one within this many samples, if it alone would explain under this
-// share of what that does.
-constexpr int satellite_distance = 10;
-constexpr double max_satellite = 0.1;
-// An atom stays while it explains this share of what would let it in.
-constexpr float staying_share = 0.7f;
-constexpr int max_prunings = 3;
+constexpr double least_atom_ridge = 1e-5;
+// In samples. An atom may be as large as any so near would be alone.
+constexpr int neighbourhood = 8;
 
-DFTCODES_WIDE void subtract_multiple(value factor, const value* in, int count, value* out)
+DFTCODES_WIDE void lower(const sample* column, int count, sample taken, sample* scores,
+                         float* unexplained)
+{
+    for (int i = 0; i < count; ++i) {
+        scores[i] -= column[i] * taken;
+        unexplained[i] -= power(column[i]);
+    }
+}
+
+DFTCODES_WIDE void gains_of(const sample* scores, const float* unexplained, float least, int count,
+                            float* out)
 {
     for (int i = 0; i < count; ++i)
-        out[i] -= factor * in[i];
+        out[i] = power(scores[i]) / std::max(unexplained[i], least);
 }
 
 } // namespace
 
-pursuit::pursuit(int fine)
-    : d_fine(fine), d_transform(fine), d_first_scores(fine * frame_size),
-      d_scores(fine * frame_size), d_gram(fine * frame_size), d_unexplained(fine * frame_size),
-      d_columns(max_atoms), d_best(fine * frame_size / block)
+pursuit::pursuit(const stream_kind& kind, dictionary& shapes)
+    : d_size(kind.size), d_phases(kind.phases),
+      d_level_reach(kind.is_complex ? complex_level_reach : real_level_reach), d_shapes(shapes),
+      d_products(atom_bins * d_phases, d_has_products.size()), d_first_scores(d_size * d_phases),
+      d_scores(d_size * d_phases), d_unexplained(d_size * d_phases),
+      d_columns(4 * reach * d_phases, max_atoms)
 {
-    d_atoms.reserve(max_atoms);
+    d_columns.setZero();
 }
 
-DFTCODES_WIDE void pursuit::measure_levels()
+//! Points to the place at the same time and phase 0.
+const sample* pursuit::products_with(int shape)
 {
-    constexpr int count = frame_size / stretch;
-    float means[count];
-    for (int i = 0; i < count; ++i) {
-        float sum = 0;
-        for (int sample = i * stretch; sample < (i + 1) * stretch; ++sample)
-            sum += power(d_first_scores[d_fine * sample]);
-        means[i] = sum / (stretch * d_size);
+    sample* centre = &d_products(atom_bins / 2 * d_phases, shape);
+    for (int phase = 0; !d_has_products[shape] && phase < d_phases; ++phase) {
+        atom_spectrum::Map(d_inverse.in()) =
+            d_shapes.spectrum(phase).conjugate() * d_shapes.spectrum(shape) * (1.f / atom_bins);
+        const sample* products = d_inverse.run();
+        for (int lag = -atom_bins / 2; lag < atom_bins / 2; ++lag)
+            centre[lag * d_phases + phase] = products[lag & (atom_bins - 1)];
     }
-    // Where impulses fill the frame's spectrum, the samples between them are far under its mean.
-    float shares[count / 2];
-    for (int i = 0; i < count / 2; ++i)
-        shares[i] = means[count / 4 + i] / hann.levels[(count / 4 + i) * stretch];
-    const float share =
-        std::clamp(level_margin * core::quantile(shares, count / 2, 0.5), least_share, 1.f);
-    for (int i = 0; i < count; ++i) {
-        float near[2 * stretches_a_side + 1];
-        int higher = 0;
-        for (int j = -stretches_a_side; j <= stretches_a_side; ++j)
-            higher += (near[j + stretches_a_side] = means[(i + j + count) % count]) >
-                      share * hann.levels[i * stretch];
-        const float median =
-            higher > stretches_a_side ? core::quantile(near, int(std::size(near)), 0.5) : 0;
-        for (int sample = i * stretch; sample < (i + 1) * stretch; ++sample)
-            d_levels[sample] = std::max(median, share * hann.levels[sample]);
-    }
+    d_has_products[shape] = true;
+    return centre;
 }
 
-DFTCODES_WIDE void pursuit::measure(const per_frame<value>& rest, const per_frame<value>& shape,
-                                    const per_frame<float>& weights)
+void pursuit::measure_levels()
 {
-    const value* scores =
-        d_transform.to_places([&](int i) { return std::conj(shape[i]) * rest[i] * weights[i]; });
-    std::copy_n(scores, d_first_scores.size(), d_first_scores.begin());
-    d_size = 0;
-    for (int i = 0; i < frame_size; ++i)
-        d_size += power(shape[i]) * weights[i];
+    per_block powers = block_powers(d_scores.data(), d_size, d_phases) / d_shapes.energy();
+    per_block sorted = powers.segment(d_within.first / block_size, d_within.size() / block_size);
+    d_levels =
+        running_median(powers, d_level_reach,
+                       level_margin * core::quantile(sorted.data(), int(sorted.size()), 0.5));
 }
 
-float pursuit::peak() const { return greatest_peak(d_first_scores.data(), d_fine) / d_size; }
-
-double pursuit::precision_of(const atom& each) const
+double pursuit::propose(const atom& next, core::cplx score, const atom_list& atoms)
 {
-    return 1 / each.variance + least_ridge * d_size;
-}
-
-double pursuit::propose(const atom& next, std::complex<double> right_side)
-{
-    return d_system.propose([&](int j) { return gram(next.place - d_atoms[j].place); },
-                            d_size + precision_of(next), least_ridge * d_size, right_side);
-}
-
-//! Takes what that atom adds to the earlier ones out of the scores around it.
-DFTCODES_WIDE void pursuit::orthogonalise(int index)
-{
-    const int place = d_atoms[index].place;
-    const int first = std::max(0, place - reach),
-              end = std::min(place + reach, d_transform.places());
-    value* column = d_columns[index].data();
-    for (int i = first; i < end; ++i)
-        column[i - place + reach] = gram(i - place);
-    for (int j = 0; j < index; ++j) {
-        const int other = d_atoms[j].place, from = std::max(first, other - reach),
-                  count = std::min(end, other + reach) - from;
-        if (std::abs(other - place) < reach)
-            subtract_multiple(value(std::conj(d_system.factor(index, j))),
-                              &d_columns[j][from - other + reach], count,
-                              column + from - place + reach);
-    }
-    const float per_pivot = 1 / float(d_system.factor(index, index).real());
-    const value taken(d_system.reduced(index));
-    for (int i = first; i < end; ++i) {
-        const value entry = column[i - place + reach] *= per_pivot;
-        d_scores[i] -= entry * taken;
-        d_unexplained[i] -= power(entry);
-    }
-}
-
-DFTCODES_WIDE void pursuit::rank_blocks(int first_place, int end_place)
-{
-    // At the very ends the window leaves nothing to find.
-    const int end = std::min<int>(d_best.size() - 1, (end_place + block - 1) / block);
-    for (int i = std::max(1, first_place / block); i < end; ++i) {
-        Eigen::Array<float, block, 1> gains;
-        for (int j = 0, place = i * block; j < block; ++j, ++place)
-            gains[j] =
-                power(d_scores[place]) / std::max(d_unexplained[place], least_unexplained * d_size);
-        const int place =
-            i * block +
-            int(std::find(gains.begin(), gains.end() - 1, gains.maxCoeff()) - gains.begin());
-        d_best[i] = {gains[place - i * block] / d_levels[place / d_fine], place};
-    }
-}
-
-atom pursuit::atom_at(int place) const
-{
-    // Four times the peak, so that a lone impulse is hardly shrunk.
-    atom made{place, 4 * core::energy(d_scores[place] / d_size) + 1 / d_size};
-    for (const atom& other : d_atoms)
-        if (std::abs(other.place - place) <= kin_distance * d_fine)
-            made.variance = std::max(made.variance, other.variance);
-    return made;
-}
-
-void pursuit::extend(float threshold, const per_frame<value>& shape,
-                     const per_frame<float>& weights)
-{
-    measure_levels();
-    d_scores = d_first_scores;
-    std::fill(d_unexplained.begin(), d_unexplained.end(), d_size);
-    rank_blocks(0, d_transform.places());
-    if (d_atoms.empty() && std::max_element(d_best.begin(), d_best.end())->first < threshold)
-        return;
-    std::copy_n(d_transform.to_places([&](int i) { return power(shape[i]) * weights[i]; }),
-                d_gram.size(), d_gram.begin());
-
-    // The scores are of what the old amplitudes left, so at first the unknowns are the changes to
-    // those.
-    const auto admit = [&](int index) {
-        d_system.accept();
-        orthogonalise(index);
-        rank_blocks(d_atoms[index].place - reach, d_atoms[index].place + reach);
+    const auto product = [&](int j) -> core::cplx {
+        const int lag = next.time - atoms[j].time;
+        if (next.shape == dictionary::lone_sample || std::abs(lag) >= atom_taps)
+            return d_shapes.product(next, atoms[j]);
+        return products_with(atoms[j].shape)[lag * d_phases + next.shape];
     };
-    d_system.clear();
-    for (const atom& old : d_atoms) {
-        propose(old, std::complex<double>(d_first_scores[old.place]) -
-                         old.amplitude * precision_of(old));
-        admit(d_system.size());
-    }
-    for (int tries = d_system.size(); tries < max_atoms; ++tries) {
-        const auto [gain, place] = *std::max_element(d_best.begin(), d_best.end());
-        if (!(gain >= threshold))
-            break;
-        const atom next = atom_at(place);
-        if (propose(next, d_first_scores[place]) >=
-            staying_share * threshold * d_levels[place / d_fine]) {
-            d_atoms.push_back(next);
-            admit(d_system.size());
-        } else {
-            std::fill_n(&d_unexplained[place - d_fine / 2], d_fine + 1, HUGE_VALF);
-            rank_blocks(place - d_fine, place + d_fine);
+    const double size = d_shapes.energy(next.shape);
+    const double ridge = level_at(next.time) / next.variance + least_atom_ridge * size;
+    return d_system.propose(product, size + ridge, ridge, score);
+}
+
+//! Takes what the proposed atom adds to the earlier ones out of the scores around it.
+void pursuit::admit(const atom_list& atoms)
+{
+    const int index = d_system.size(), time = atoms[index].time, width = 2 * reach * d_phases;
+    d_system.accept();
+    // Each column has zeros on both sides, so that a neighbour's can be read whole.
+    const auto column_of = [&](int j) { return &d_columns(width / 2, j); };
+    sample* column = column_of(index);
+    std::copy_n(products_with(atoms[index].shape) - width / 2, width, column);
+    for (int j = 0; j < index; ++j)
+        if (const int lag = time - atoms[j].time; std::abs(lag) < reach) {
+            const sample weight(-std::conj(d_system.factor(index, j)));
+            core::simd::add_scaled(column_of(j) + lag * d_phases, 0, &weight, 1, width, column);
         }
-    }
-    for (atom& each : d_atoms) {
-        each.score = d_first_scores[each.place];
-        for (const atom& other : d_atoms)
-            each.score += std::complex<double>(gram(each.place - other.place)) * other.amplitude;
-    }
-    std::sort(d_atoms.begin(), d_atoms.end(),
-              [](const atom& a, const atom& b) { return a.place < b.place; });
-    refit();
-    for (int i = 0; i < max_prunings && prune(staying_share * threshold); ++i)
-        refit();
+    Eigen::ArrayXf::Map(core::as_parts(column), 2 * width) *=
+        1 / float(d_system.factor(index, index).real());
+    const int first = (time - reach) * d_phases;
+    lower(column, width, sample(d_system.reduced(index)), &d_scores[first], &d_unexplained[first]);
 }
 
-bool pursuit::prune(float threshold)
+void pursuit::rank(span times)
 {
-    const int count = int(d_atoms.size());
-    double gains[max_atoms];
-    for (int i = 0; i < count; ++i)
-        gains[i] = core::energy(d_atoms[i].amplitude) /
-                   (d_system.variance(i) * d_levels[d_atoms[i].place / d_fine]);
-    // Two neighbours may each be needless only because of the other.
-    const auto yields_to = [&](int i, int j) {
-        return j >= 0 && j < count && gains[j] < gains[i] &&
-               std::abs(d_atoms[i].place - d_atoms[j].place) <= kin_distance * d_fine;
-    };
-    bool has_pruned = false;
-    for (int i = 0; i < count; ++i)
-        has_pruned |= !(d_atoms[i].is_kept =
-                            gains[i] >= threshold || yields_to(i, i - 1) || yields_to(i, i + 1));
-    return has_pruned;
-}
-
-void pursuit::drop_satellites()
-{
-    for (atom& each : d_atoms) {
-        const atom* strongest = &each;
-        for (const atom& other : d_atoms)
-            if (std::abs(other.place - each.place) <= satellite_distance * d_fine &&
-                core::energy(other.score) > core::energy(strongest->score))
-                strongest = &other;
-        each.is_kept = 2 * std::abs(strongest->place - each.place) <= d_fine ||
-                       (std::abs(strongest->place - each.place) > 2 * d_fine &&
-                        core::energy(each.score) > max_satellite * core::energy(strongest->score));
+    const int width = block_size * d_phases;
+    Eigen::Array<float, Eigen::Dynamic, 1, 0, block_size * dictionary::max_phases> gains(width);
+    for (int block = std::max(times.first, d_within.first) / block_size;
+         block * block_size < std::min(times.end, d_within.end); ++block) {
+        gains_of(&d_scores[block * width], &d_unexplained[block * width],
+                 least_unexplained * d_shapes.energy(), width, gains.data());
+        d_gains[block] = gains.maxCoeff() / d_levels[block];
     }
-    refit();
 }
 
-void pursuit::refit()
+void pursuit::run(const padded_frame& innovations, span within, float threshold, atom_list& atoms)
 {
-    d_atoms.erase(std::remove_if(d_atoms.begin(), d_atoms.end(),
-                                 [](const atom& each) { return !each.is_kept; }),
-                  d_atoms.end());
+    d_within = within;
+    d_has_products = {};
+    d_shapes.correlate(innovations.at(0), d_first_scores.data());
+    d_scores = d_first_scores;
+    for (int time = 0; time < d_size; ++time)
+        for (int phase = 0; phase < d_phases; ++phase)
+            d_unexplained[time * d_phases + phase] = d_shapes.energy(phase);
+    measure_levels();
+    d_gains.setZero(d_levels.size());
     d_system.clear();
-    for (const atom& each : d_atoms) {
-        propose(each, each.score);
-        d_system.accept();
+    for (const atom& given : atoms) {
+        propose(given, d_shapes.score(given, innovations), atoms);
+        admit(atoms);
     }
-    const std::complex<double>* amplitude = d_system.solve();
-    for (atom& each : d_atoms)
-        each.amplitude = *amplitude++;
-}
-
-double pursuit::energy_of(const atom* first, const atom* end) const
-{
-    double energy = 0;
-    for (const atom* a = first; a != end; ++a)
-        for (const atom* b = first; b != end; ++b)
-            energy += (std::conj(a->amplitude) * std::complex<double>(gram(a->place - b->place)) *
-                       b->amplitude)
-                          .real();
-    return energy;
-}
-
-void pursuit::train(per_frame<value>& bins)
-{
-    if (d_atoms.empty())
-        return bins.fill(0);
-    value* places = d_transform.blank_places();
-    for (const atom& each : d_atoms)
-        places[each.place] += value(each.amplitude);
-    d_transform.to_bins(bins);
+    const float size = d_shapes.energy();
+    for (int round = 1, tries = d_system.size();; ++round) {
+        const int before = d_system.size();
+        rank(within);
+        for (int block; tries < max_atoms && d_gains.maxCoeff(&block) >= threshold; ++tries) {
+            const int width = block_size * d_phases;
+            int place;
+            (d_scores.segment(block * width, width).abs2() /
+             d_unexplained.segment(block * width, width).max(least_unexplained * size))
+                .maxCoeff(&place);
+            place += block * width;
+            const float peak =
+                d_first_scores
+                    .segment(place - neighbourhood * d_phases, 2 * neighbourhood * d_phases)
+                    .abs2()
+                    .maxCoeff();
+            const atom next{place / d_phases, place % d_phases, 4 * peak / (size * size)};
+            if (propose(next, d_first_scores[place], atoms) >=
+                confirmed_share * threshold * d_levels[block]) {
+                atoms.push_back(next);
+                admit(atoms);
+                rank({next.time - reach, next.time + reach});
+            } else {
+                d_unexplained.segment(place - d_phases / 2, d_phases + 1) = HUGE_VALF;
+                rank({next.time - 1, next.time + 2});
+            }
+        }
+        if (d_system.size() == before || round == max_rounds)
+            break;
+        const per_block earlier = d_levels;
+        measure_levels();
+        if ((d_levels > fallen_level * earlier).all())
+            break;
+    }
+    const core::cplx* amplitude = d_system.solve();
+    for (atom& each : atoms)
+        each.amplitude = sample(*amplitude++);
+    std::sort(atoms.begin(), atoms.end(), [](const atom& a, const atom& b) {
+        return std::pair(a.time, a.shape) < std::pair(b.time, b.shape);
+    });
 }
 
 } // namespace gr::dftcodes::repair

@@ -1,21 +1,20 @@
 #pragma once
 
-#include "frame.h"
+#include "dictionary.h"
 
 namespace gr::dftcodes::repair {
 
-//! Finds where a converter clipped, by the extreme values that come again and again.
+//! Finds where a converter clipped: at an extreme value that comes again and again.
 class rails
 {
 public:
-    void reset() { d_rails = d_latest = {}; }
-    void measure(const value* samples);
-    bool are_known() const { return d_rails[0] > 0 || d_rails[1] > 0; }
-    //! Whether that sample is on a rail that the signal around it stays well away from.
-    bool is_lone_clip(const value* samples, int index) const;
+    void reset() { d_rails.fill(NAN); }
+    //! An atom for each sample on a rail, as its true value is not known. None if they are many:
+    //! then the signal lives there.
+    void list(const sample* samples, int count, span within, atom_list& out);
 
 private:
-    std::array<float, 2> d_rails{}, d_latest{}; //!< the upper, and the lower's size; 0 if unknown
+    std::array<float, 2> d_rails{NAN, NAN}; //!< the lower and the upper, if known
 };
 
 } // namespace gr::dftcodes::repair

@@ -1,149 +1,145 @@
 #include "response.h"
 
-#include <numeric>
-#include <utility>
+#include "core/numeric/quantile.h"
 
 namespace gr::dftcodes::repair {
 namespace {
 
-// A front end's response is short, so its spectrum is smooth over twice this many bins.
-constexpr int smoothing_reach = 6;
-// Under a strong station the impulses show little, and the shape is taken from this many bins
-// around. That is worth as much as impulses of this power over the background's.
-constexpr int bridging_reach = 32;
-constexpr float bridge_precision = 5;
-// What the shape so far is worth, where nothing else is known; and from where sharpening beats its
-// noise.
-constexpr float guess_precision = 0.05f, sharpening_precision = 100;
-// Impulses count as no stronger than this, or one frame of near silence would outweigh hundreds.
-constexpr float max_lesson = 300;
-// Of the evidence, at each frame with impulses.
-constexpr float memory = 0.98f;
-// A radio's noise floor passed the same filter as its impulses. The passband is guessed as where
-// the background reaches one of these quantiles; 0 gives a flat one.
-constexpr double passband_quantiles[] = {0, 0.3, 0.5, 0.7, 0.9};
-// By how much a guess must beat the shape, or a simpler guess. Two impulses ripple the spectrum,
-// and a guess with that echo can lead by half.
-constexpr float clear_lead = 1.8f, slight_lead = 1.1f;
-
-void smooth_twice(per_frame<float>& values, int reach)
-{
-    smooth(values, reach, values);
-    smooth(values, reach, values);
-}
-
-template <class Bin>
-per_frame<value> smoothed(int reach, Bin bin)
-{
-    per_frame<float> real, imaginary;
-    for (int i = 0; i < frame_size; ++i) {
-        const value each = bin(i);
-        real[i] = each.real();
-        imaginary[i] = each.imag();
-    }
-    smooth_twice(real, reach);
-    smooth_twice(imaginary, reach);
-    per_frame<value> joined;
-    for (int i = 0; i < frame_size; ++i)
-        joined[i] = {real[i], imaginary[i]};
-    return joined;
-}
+// In bins. A narrower dip in that guess is a gap between stations.
+constexpr int widest_gap_bins = 64;
+//! The variance of the guess's error at its peak, and the power of the time by which it falls. A
+//! receiver's filter rings on. A click's shape is short, and its loud frequencies are never seen.
+struct tap_prior {
+    double variance, decay;
+};
+constexpr tap_prior complex_taps{0.3, 2.3}, real_taps{0.1, 4};
+// Of what is known, at each frame and at each event. One that fits nothing, as after retuning,
+// makes it forget the third besides.
+constexpr float frame_memory = 0.995f, event_memory = 0.99f, misfit_forgetting = 0.1f;
+// What one impulse leaves of its event, and at least this share of it, counts as noise on so many
+// samples. So a burst teaches little, and one giant does not outweigh hundreds.
+constexpr float least_misfit = 1e-3f, misfit_samples = 16;
+// By how much more a misfit of the impulse's own size counts. Clicks seldom share a shape.
+constexpr float complex_distrust = 1, real_distrust = 300;
+// In samples: how far from an event's strongest atom its impulse is sought.
+constexpr int search_reach = 2;
+// A fit is renewed after so many frames, or once this share of what is known is new.
+constexpr int longest_age = 32;
+constexpr float new_share = 0.5f;
 
 } // namespace
 
-float greatest_peak(const value* scores, int fine)
-{
-    per_frame<float> powers;
-    peak_powers(scores, fine, powers);
-    return (view(powers) / view(hann.levels))
-        .segment(frame_size / 8, frame_size * 3 / 4)
-        .maxCoeff();
-}
+response::response(const stream_kind& kind) : d_kind(kind) { reset(); }
 
 void response::reset()
 {
-    d_shape.fill(1);
-    d_kept = {};
-    d_lessons = 0;
-    d_has_lesson = false;
+    d_products.setZero();
+    d_energies.setZero();
+    d_weight = d_new_weight = 0;
+    d_age = longest_age;
 }
 
-float response::peak_for(const per_frame<float>& passband, const per_frame<value>& rest,
-                         const per_frame<float>& weights)
+atom_spectrum response::guess(const background::filter& whitening)
 {
-    const float size = (view(passband).square() * view(weights)).sum();
-    return greatest_peak(
-               d_transform.to_places([&](int i) { return rest[i] * (passband[i] * weights[i]); }),
-               1) /
-           size;
+    if (!d_kind.is_complex)
+        return atom_spectrum::Ones();
+    using per_bin = Eigen::Array<float, atom_bins, 1>;
+    const per_bin sizes = (spectrum_of(whitening, 0, d_forward).abs2() + 1e-30f).rsqrt();
+    auto sorted = sizes;
+    per_bin passband =
+        (sizes / core::quantile(sorted.data(), atom_bins, passband_quantile)).min(1.f);
+    // Morphological closing.
+    const auto shifted = [&](int by) {
+        per_bin made;
+        made << passband.tail(atom_bins - by), passband.head(by);
+        return made;
+    };
+    for (int by = 1; by < widest_gap_bins; by *= 2)
+        passband = passband.max(shifted(by));
+    for (int by = 1; by < widest_gap_bins; by *= 2)
+        passband = passband.min(shifted(atom_bins - by));
+    return passband.cast<sample>();
 }
 
-bool response::reconsider(const per_frame<value>& rest, const per_frame<float>& weights,
-                          float own_peak, float threshold, float doubt)
+void response::learn(residual& left, const atom_list& atoms, const dictionary& shapes)
 {
-    per_frame<float> sizes, passband;
-    for (int i = 0; i < frame_size; ++i)
-        sizes[i] = 1 / std::sqrt(weights[i]);
-    float to_beat = clear_lead * own_peak + threshold;
-    if (peak_for(sizes, rest, weights) < to_beat / slight_lead)
+    const auto is_weaker = [](const atom& a, const atom& b) {
+        return power(a.amplitude) < power(b.amplitude);
+    };
+    const int time = std::max_element(atoms.begin(), atoms.end(), is_weaker)->time,
+              phases = d_kind.phases;
+    const span around{time - lead, time + tail};
+    const float level = left.values.mean_power(around) + 1e-20f;
+    left.put_back(atoms);
+    const auto size_at = [&](int place) {
+        const atom tried{place / phases, place % phases, 0};
+        return core::energy(shapes.score(tried, left.values)) / shapes.energy(tried.shape);
+    };
+    int best = time * phases;
+    double most = 0;
+    for (int place = (time - search_reach) * phases; place < (time + search_reach + 1) * phases;
+         ++place)
+        if (const double size = size_at(place); size > most)
+            std::tie(best, most) = std::pair(place, size);
+    const double place =
+        best + (phases > 1 ? core::vertex(size_at(best - 1), most, size_at(best + 1)) : 0);
+    const atom_spectrum heard =
+        spectrum_of(left.values.over(around), -lead, d_forward) * delay_by(time - place / phases);
+    const float energy = (left.values.mean_power(around) - level) * around.size();
+    left.take_off(atoms);
+
+    const sample amplitude =
+        (shapes.spectrum(0).conjugate() * heard).sum() / (atom_bins * shapes.energy());
+    const float explained = power(amplitude) * shapes.energy() + 1e-30f;
+    const float misfit = std::max(least_misfit, energy / explained - 1);
+    const float distrust = 1 + (d_kind.is_complex ? complex_distrust : real_distrust) * misfit;
+    const float weight = 1 / (level + explained * misfit * distrust / misfit_samples);
+    const float memory = event_memory * (1 - misfit_forgetting * std::min(1.f, misfit));
+    const atom_spectrum drive = amplitude * shapes.spectrum(dictionary::lone_sample);
+    d_products = memory * d_products + weight * drive.conjugate() * heard;
+    d_energies = memory * d_energies + weight * drive.abs2();
+    d_weight = memory * d_weight + weight * explained;
+    d_new_weight += weight * explained;
+}
+
+void response::age()
+{
+    d_products *= frame_memory;
+    d_energies *= frame_memory;
+    d_weight *= frame_memory;
+    ++d_age;
+}
+
+bool response::update(const background::filter& whitening, bool has_new_background)
+{
+    const bool is_guessed = d_weight < 1;
+    if (d_age < longest_age && d_new_weight <= new_share * d_weight &&
+        !(is_guessed && has_new_background && d_kind.is_complex))
         return false;
+    d_age = d_new_weight = 0;
+    d_spectrum = guess(whitening);
+    if (is_guessed)
+        return true;
 
-    bool has_changed = false;
-    for (double quantile : passband_quantiles) {
-        view(passband) = (view(sizes) / quantile_of(sizes, quantile)).min(1.f);
-        if (const float peak = peak_for(passband, rest, weights);
-            peak > std::max<float>(to_beat, threshold * (1 + doubt * quantile))) {
-            reset();
-            std::copy(passband.begin(), passband.end(), d_shape.begin());
-            to_beat = slight_lead * peak;
-            has_changed = true;
-        }
+    // Least squares for what the taps have beyond the guess. Their prior bridges the loud
+    // frequencies, where impulses show little.
+    using bins = Eigen::Array<core::cplx, atom_bins, 1>;
+    bins::Map(d_inverse.in()) = d_energies.cast<core::cplx>() / atom_bins;
+    const bins lags = bins::Map(d_inverse.run());
+    bins::Map(d_inverse.in()) =
+        (d_products - d_energies * d_spectrum).cast<core::cplx>() / atom_bins;
+    const core::cplx* scores = d_inverse.run();
+    const tap_prior& prior = d_kind.is_complex ? complex_taps : real_taps;
+    d_system.clear();
+    for (int tap = 0, time = -lead; tap < response_taps; ++tap, ++time) {
+        const double precision = std::pow(1 + std::abs(time), prior.decay) / prior.variance;
+        d_system.propose([&](int j) { return lags[tap - j]; }, lags[0].real() + precision,
+                         precision, scores[time & (atom_bins - 1)]);
+        d_system.accept();
     }
-    return has_changed;
-}
-
-DFTCODES_WIDE void response::learn(const per_frame<value>& train, const per_frame<value>& rest,
-                                   const per_frame<float>& weights)
-{
-    auto& [products, energies] = d_latest;
-    float mean_energy = 0;
-    for (int i = 0; i < frame_size; ++i)
-        mean_energy += power(d_shape[i] * train[i]) * weights[i] / frame_size;
-    const float say = std::min(1.f, max_lesson / mean_energy);
-    for (int i = 0; i < frame_size; ++i) {
-        const float weight = say * weights[i], energy = power(train[i]) * weight;
-        products[i] = memory * d_kept.products[i] + std::conj(train[i]) * rest[i] * weight +
-                      energy * d_shape[i];
-        energies[i] = memory * d_kept.energies[i] + energy;
-    }
-    d_has_lesson = true;
-
-    per_frame<float> precisions = energies, trusts;
-    smooth_twice(precisions, smoothing_reach);
-    const per_frame<value> sums = smoothed(smoothing_reach, [&](int i) { return products[i]; });
-    for (int i = 0; i < frame_size; ++i)
-        trusts[i] = (precisions[i] + guess_precision) / (precisions[i] + bridge_precision);
-    const per_frame<value> bridge = smoothed(bridging_reach, [&](int i) {
-        return (sums[i] + guess_precision * d_shape[i]) / (precisions[i] + bridge_precision);
-    });
-    smooth_twice(trusts, bridging_reach);
-    for (int i = 0; i < frame_size; ++i)
-        d_shape[i] = (sums[i] + bridge[i] * (bridge_precision / trusts[i])) /
-                     (precisions[i] + bridge_precision);
-    // Smoothing rounds the passband's edges. Smoothing what it missed puts that back (Tukey's
-    // twicing).
-    const per_frame<value> missed =
-        smoothed(smoothing_reach, [&](int i) { return products[i] - energies[i] * d_shape[i]; });
-    for (int i = 0; i < frame_size; ++i)
-        d_shape[i] += missed[i] / (precisions[i] + sharpening_precision);
-}
-
-void response::commit()
-{
-    if (!std::exchange(d_has_lesson, false))
-        return;
-    d_kept = d_latest;
-    d_lessons += is_young();
+    d_spectrum +=
+        spectrum_of(Eigen::ArrayXcd::Map(d_system.solve(), response_taps), -lead, d_forward);
+    return true;
 }
 
 } // namespace gr::dftcodes::repair

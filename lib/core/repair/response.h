@@ -1,47 +1,38 @@
 #pragma once
 
-#include "frame.h"
+#include "residual.h"
 
 namespace gr::dftcodes::repair {
 
-//! The spectrum of one impulse: the response of the front end that it passed.
+//! What the front end makes of an impulse. It is guessed at first, and learnt from the impulses.
 class response
 {
 public:
-    response() { reset(); }
+    explicit response(const stream_kind& kind);
 
     void reset();
-    const per_frame<value>& shape() const { return d_shape; }
+    const atom_spectrum& spectrum() const { return d_spectrum; }
 
-    //! Starts afresh if a passband guessed from the background fits this frame's greatest peak far
-    //! better than the shape does, which scored `own_peak`. Returns whether it did.
-    bool reconsider(const per_frame<value>& rest, const per_frame<float>& weights, float own_peak,
-                    float threshold, float doubt);
-    //! Takes what `train`, the spectrum of the impulses before the response, left in `rest`. It
-    //! replaces the frame's earlier lesson.
-    void learn(const per_frame<value>& train, const per_frame<value>& rest,
-               const per_frame<float>& weights);
-    //! The frame's latest lesson is kept.
-    void commit();
-    //! Whether one frame can still change it much.
-    bool is_young() const { return d_lessons < 8; }
+    //! Takes an event for one impulse. Its atoms must be taken off `left`.
+    void learn(residual& left, const atom_list& atoms, const dictionary& shapes);
+    //! Once a frame.
+    void age();
+    //! Fits the spectrum anew if enough has changed. Returns whether it did.
+    bool update(const background::filter& whitening, bool has_new_background);
 
 private:
-    float peak_for(const per_frame<float>& passband, const per_frame<value>& rest,
-                   const per_frame<float>& weights);
+    atom_spectrum guess(const background::filter& whitening);
 
-    place_transform d_transform{1};
-    per_frame<value> d_shape;
-    struct evidence {
-        per_frame<value> products; //!< of the impulses and what was heard of them
-        per_frame<float> energies; //!< of the impulses
-    };
-    evidence d_kept, d_latest;
-    int d_lessons;
-    bool d_has_lesson;
+    const stream_kind d_kind;
+    core::fft<float> d_forward{atom_bins, core::fft_direction::forward};
+    core::fft<double> d_inverse{atom_bins, core::fft_direction::inverse};
+    core::growing_cholesky d_system{response_taps};
+    atom_spectrum d_spectrum;
+    //! The normal equations, by frequency.
+    atom_spectrum d_products;
+    Eigen::Array<float, atom_bins, 1> d_energies;
+    float d_weight, d_new_weight; //!< of all the events, and of those since the latest fit
+    int d_age;                    //!< of that fit, in frames
 };
-
-//! The greatest power in the middle of a frame, over what the window leaves there.
-float greatest_peak(const value* scores, int fine);
 
 } // namespace gr::dftcodes::repair

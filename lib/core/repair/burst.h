@@ -1,0 +1,37 @@
+#pragma once
+
+#include "levels.h"
+#include "residual.h"
+
+namespace gr::dftcodes::repair {
+
+//! Fits a burst: noise through the front end, as an atom at every sample, with a variance that
+//! changes in steps. What a burst drowns is interpolated, and on white noise that is blanking.
+class burst_fit
+{
+public:
+    explicit burst_fit(const dictionary& shapes) : d_shapes(shapes) {}
+
+    //! Takes the event at `times` off as `atoms`, and returns their cost. The clipped samples
+    //! among `given` stay unknown.
+    double fit(residual& left, span times, float level, float step_cost, const atom_list& given,
+               atom_list& atoms);
+
+private:
+    static constexpr int bins = max_stepped;
+
+    void filter(const padded_frame& innovations, span times, float level);
+
+    const dictionary& d_shapes;
+    //! For short bursts, and for long.
+    core::fft<float> d_forward[2] = {{atom_bins, core::fft_direction::forward},
+                                     {bins, core::fft_direction::forward}};
+    core::fft<float> d_inverse[2] = {{atom_bins, core::fft_direction::inverse},
+                                     {bins, core::fft_direction::inverse}};
+    //! Of the Wiener estimate of the atoms: what noise alone gives it, and the share of the burst's
+    //! variance that it keeps.
+    float d_noise = 0, d_kept = 0;
+    Eigen::Array<sample, bins, 1> d_drive;
+};
+
+} // namespace gr::dftcodes::repair

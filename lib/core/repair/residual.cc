@@ -1,0 +1,47 @@
+#include "residual.h"
+
+namespace gr::dftcodes::repair {
+namespace {
+
+// Of an atom's energy: just over the rounding of the products.
+constexpr double least_ridge = 1e-12;
+
+} // namespace
+
+void residual::add(const atom_list& atoms, float sign)
+{
+    for (const atom& each : atoms)
+        d_shapes.add_whitened(each, sign * each.amplitude, values);
+}
+
+double residual::fit(atom_list& atoms, double level)
+{
+    const int count = int(atoms.size());
+    // Where joins are unavoidable, small parts are as good and much quicker.
+    const int parts =
+        count > 2 * part_size ? count / (part_size / 2) : (count + part_size - 1) / part_size;
+    double cost = 0;
+    for (int part = 0; part < parts; ++part) {
+        atom *first = &atoms[part * count / parts], *end = &atoms[0] + (part + 1) * count / parts;
+        d_system.clear();
+        for (const atom* each = first; each != end; ++each) {
+            const double size = d_shapes.product(*each, *each).real();
+            const double ridge = level / each->variance + least_ridge * size;
+            d_system.propose([&](int j) { return d_shapes.product(*each, first[j]); }, size + ridge,
+                             ridge,
+                             d_shapes.score(*each, values) - ridge * core::cplx(each->amplitude));
+            cost +=
+                std::log(core::energy(d_system.factor(d_system.size(), d_system.size())) / ridge);
+            d_system.accept();
+        }
+        const core::cplx* change = d_system.solve();
+        for (atom* each = first; each != end; ++each, ++change) {
+            d_shapes.add_whitened(*each, -sample(*change), values);
+            each->amplitude += sample(*change);
+            cost += power(each->amplitude) / each->variance;
+        }
+    }
+    return cost;
+}
+
+} // namespace gr::dftcodes::repair
