@@ -168,7 +168,7 @@ def main() -> None:
         for path in options.audio:
             sound = soundfile.read(path, LENGTH, always_2d=True)[0][:, 0]
             cases.append(signals.clicked(path.name, sound))
-        compare(cases, is_iq=False)
+        compare([*cases, Signals(options.seed).solo()], is_iq=False)
     for part in harm, gaps, speed:
         if part.__name__ in options.only:
             part(Signals(options.seed))

@@ -72,6 +72,11 @@ class Signals:
             row[start : start + length * _OVERSAMPLING] = 20 * self._noise(length * _OVERSAMPLING)
         return self._front_end(fast.ravel())
 
+    def _crashes(self, length: int, decay: float = np.inf) -> Array:
+        since = np.arange(_OVERSAMPLING * LENGTH) / _OVERSAMPLING % 9001 - 4000
+        envelope = (abs(since - length / 2) < length / 2) * np.exp(-abs(since) / decay)
+        return self._front_end(20 * envelope * self._noise(len(since)))
+
     def _band(self, name: str, others: Array | float, damage: Array, rail: float = np.inf) -> Case:
         undamaged = self._weak + others + self._floor
         received = (undamaged + damage).view(float).clip(-rail, rail).view(complex)
@@ -93,6 +98,8 @@ class Signals:
         for length in 8, 32, 64, 128:
             yield self._band(f"bursts of {length} samples", self._neighbours, self._bursts(length))
         yield self._band("bursts of 128, the station alone", 0, self._bursts(128))
+        yield self._band("crashes of 1,000, the station alone", 0, self._crashes(1000))
+        yield self._band("the same, dying away", 0, 5 * self._crashes(1000, 200))
 
     def probed(self, name: str, recording: Array) -> Case:
         """A recording has no truth, so a known station is added, 20 dB over what is there."""
@@ -107,6 +114,20 @@ class Signals:
             shape = self._random.normal(size=length) * np.exp(-3 * np.arange(length) / length)
             clicks[start : start + length] += 4 * sound.std() * shape
         return Case(name, sound + signal.lfilter([1, 0.4], [1, 0.3], clicks), sound, sound)
+
+    def solo(self) -> Case:
+        """Notes with few overtones, and two clicks of 2 to 6 samples a second."""
+        since = np.arange(LENGTH) % 2**14
+        pitch = 0.04 * 2 ** (self._random.integers(18, size=LENGTH // 2**14).repeat(2**14) / 12)
+        phase = np.cumsum(pitch * (1 + 0.004 * np.sin(7e-4 * since)))
+        sound = np.sum([np.sin(k * phase) / k**2 for k in range(1, 13)], 0)
+        sound *= np.sin(np.pi * since / 2**14) ** 0.5
+        sound += 1e-3 * self._random.normal(size=LENGTH)
+        received = sound.copy()
+        for start in self._random.choice(LENGTH - 6, LENGTH // 24000):
+            length = self._random.integers(2, 7)
+            received[start : start + length] += 0.5 * self._random.normal(size=length)
+        return Case("a synthetic solo, sparse clicks of 2 to 6", received, sound, sound)
 
     def clean(self) -> Iterator[Case]:
         time = np.arange(LENGTH)
@@ -125,6 +146,16 @@ class Signals:
             "wanted pulses of 2 samples": 30 * (time % 1500 < 2) + self._floor,
             "a metronome's 0.5 ms ticks": (since < 24) * np.sin(0.5 * since)
             + 1e-3 * self._random.normal(size=LENGTH),
+        }
+        talk = speech()[:LENGTH] / speech().std()
+        signals |= {
+            "a keyed carrier that clips": np.clip(
+                signals["a hard-keyed carrier"].view(float), -30, 30
+            ).view(complex),
+            "clipped speech": talk.clip(-1, 1),
+            "limited speech": np.tanh(talk),
+            "two-level data": self._random.choice([-1, 1], LENGTH)[time // 10]
+            + 0.01 * self._random.normal(size=LENGTH),
         }
         return (Case(name, x, x, x) for name, x in signals.items())
 

@@ -33,7 +33,7 @@ templates:
   - set_sensitivity(${sensitivity})
 
 documentation: |-
-  Subtracts impulses from any signal, where a noise blanker would cut holes in it, and fills in NaN and infinity. It needs no encoder: it learns the signal's spectrum and the shape of the impulses as it goes. Put it straight after the source, before any narrow filter.
+  Subtracts impulses and static crashes from any signal, where a noise blanker would cut holes in it, and fills in NaN and infinity. It needs no encoder: it learns the signal's spectrum and the shape of the impulses as it goes. Put it straight after the source, before any narrow filter.
 
   The output is aligned with the input and as long, and tags stay on their samples. It holds back up to delay() samples until more come or the stream ends.
 

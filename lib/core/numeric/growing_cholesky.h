@@ -42,6 +42,17 @@ public:
     }
 
     void accept() { ++d_size; }
+
+    //! Both at once. Returns false, and adds nothing, if the system would not be positive definite.
+    template <class Product>
+    bool add(Product product, double diagonal, cplx right_side)
+    {
+        propose(product, diagonal, 0, right_side);
+        const bool is_positive = d_factor(d_size, d_size).real() > 0;
+        d_size += is_positive;
+        return is_positive;
+    }
+
     cplx factor(int row, int column) const { return d_factor(row, column); }
     cplx reduced(int row) const { return d_reduced[row]; }
 

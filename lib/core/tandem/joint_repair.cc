@@ -2,8 +2,8 @@
 //     ((1 + loading) I - P_EE) u = P_ER y_R,
 // and those of the first column are kept. For one lost sample alone this is the least-squares fit
 // to the filterbank's syndrome (Zepeda 2006, section 2.4.1).
-#include "cholesky.h"
 #include "column_ring.h"
+#include "core/numeric/growing_cholesky.h"
 
 namespace gr::dftcodes::core {
 namespace {
@@ -15,8 +15,8 @@ public:
 
     joint_repair(const tandem_code::tables& code, bool alone)
         : d_code(code), d_alone(alone), d_solver(max_unknowns), d_unknowns(max_unknowns),
-          d_sides(max_unknowns), d_values(max_unknowns), d_unit(max_unknowns), d_phases(code.bands),
-          d_rows(code.mixing.transpose())
+          d_sides(max_unknowns), d_values(max_unknowns), d_entries(max_unknowns),
+          d_phases(code.bands), d_rows(code.mixing.transpose())
     {
     }
 
@@ -36,12 +36,8 @@ public:
 
         for (int j = d_count - own; j < d_count; ++j) {
             double variance = near.power;
-            if (sane) {
-                std::fill(&d_unit[j], d_unit.data() + d_count, 0.0);
-                d_unit[j] = 1;
-                d_solver.solve(d_unit.data(), j);
-                variance = loading * source_power * std::max(0.0, d_unit[j].real() - 1);
-            }
+            if (sane)
+                variance = loading * source_power * std::max(0.0, d_solver.variance(j) - 1);
             ring.fill(number, d_unknowns[j].row, sane ? d_values[j] : 0,
                       std::min(variance, near.power));
         }
@@ -90,7 +86,7 @@ private:
     //! Returns whether the answer is of a believable size.
     bool solve(double loading, double power)
     {
-        auto system = d_solver.system(d_count);
+        d_solver.clear();
         for (int b = 0; b < d_count; ++b) {
             const auto [column, row] = d_unknowns[b];
             const int newest = modulo(column * d_code.k, d_code.bands);
@@ -101,15 +97,13 @@ private:
                         d_phases(r) = d_code.overlaps(newest - r + (r > newest ? d_code.bands : 0),
                                                       lag + d_code.span) *
                                       d_rows(r, row);
-                const cplx entry =
-                    d_alone && a < b ? 0 : d_phases.dot(d_rows.col(d_unknowns[a].row));
-                system(a, b) = (a == b ? 1 + loading : 0) - entry;
+                d_entries[a] = d_alone && a < b ? 0 : -d_rows.col(d_unknowns[a].row).dot(d_phases);
             }
+            if (!d_solver.add([&](int a) { return d_entries[a]; },
+                              1 + loading + d_entries[b].real(), d_sides[b]))
+                return false;
         }
-        if (!d_solver.factor())
-            return false;
-        std::copy_n(d_sides.begin(), d_count, d_values.begin());
-        d_solver.solve(d_values.data());
+        std::copy_n(d_solver.solve(), d_count, d_values.begin());
         for (int j = d_count - 1; j >= 0 && d_unknowns[j].column == d_unknowns[d_count - 1].column;
              --j)
             if (!(energy(d_values[j]) <= 30 * d_code.n * power))
@@ -119,10 +113,10 @@ private:
 
     const tandem_code::tables& d_code;
     bool d_alone;
-    cholesky d_solver;
+    growing_cholesky d_solver;
     int d_count = 0;
     std::vector<unknown> d_unknowns;
-    std::vector<cplx> d_sides, d_values, d_unit;
+    std::vector<cplx> d_sides, d_values, d_entries;
     Eigen::VectorXcd d_phases;
     Eigen::MatrixXcd d_rows; //!< the mixing matrix's, each as a column
 };

@@ -6,7 +6,7 @@ line_code::line_code(std::vector<double> window, int first_bin, int bins,
                      std::vector<double> correlation)
     : line(window.size()), d_window(std::move(window)), d_correlation(std::move(correlation)),
       d_capacity(std::min(bins, max_unknowns)), d_projector(2 * line.size()),
-      d_unknowns(line.size()), d_dual(max_unknowns), d_weights(line.size())
+      d_unknowns(line.size()), d_weights(line.size())
 {
     const long size = long(line.size());
     for (long lag = 0; lag < size; ++lag) {
@@ -25,15 +25,13 @@ line_code::guess line_code::estimate(int target, double power)
             d_unknowns[count++] = p;
     if (count > d_capacity)
         return {};
-    auto system = d_solver.system(count);
+    d_solver.clear();
     for (int b = 0; b < count; ++b) {
-        d_dual[b] = d_unknowns[b] == target;
-        for (int a = 0; a <= b; ++a)
-            system(a, b) = projector(d_unknowns[a], d_unknowns[b]);
+        const auto product = [&](int a) { return projector(d_unknowns[b], d_unknowns[a]); };
+        if (!d_solver.add(product, product(b).real(), d_unknowns[b] == target))
+            return {};
     }
-    if (!d_solver.factor())
-        return {};
-    d_solver.solve(d_dual.data());
+    const cplx* dual = d_solver.solve();
 
     // The error is the sum of these weights times the true samples, and times the known ones'
     // noise.
@@ -43,7 +41,7 @@ line_code::guess line_code::estimate(int target, double power)
         if (line[p].unknown)
             continue;
         for (int a = 0; a < count; ++a)
-            d_weights[p] += std::conj(d_dual[a]) * projector(d_unknowns[a], p);
+            d_weights[p] += std::conj(dual[a]) * projector(d_unknowns[a], p);
         d_weights[p] *= d_window[p] / d_window[target];
         found.value -= d_weights[p] * line[p].value;
         found.variance += energy(d_weights[p]) * line[p].variance;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cholesky.h"
+#include "core/numeric/growing_cholesky.h"
 
 namespace gr::dftcodes::core {
 
@@ -37,9 +37,9 @@ private:
     std::vector<double> d_correlation;
     int d_capacity;
     std::vector<cplx> d_projector; //!< on those bins, by lag
-    cholesky d_solver{max_unknowns};
+    growing_cholesky d_solver{max_unknowns};
     std::vector<int> d_unknowns;
-    std::vector<cplx> d_dual, d_weights;
+    std::vector<cplx> d_weights;
 };
 
 } // namespace gr::dftcodes::core
