@@ -62,7 +62,9 @@ def test_strides_and_lists_change_nothing():
         assert_array_equal(dft.repair_impulses(same), dft.repair_impulses(x))
 
 
-@pytest.mark.parametrize("count", [0, 1, 2, 100, RealRepair.delay, RealRepair.delay + 1])
+@pytest.mark.parametrize(
+    "count", [0, 1, 2, 100, 300, RealRepair.delay + 1, ComplexRepair.delay + 1]
+)
 def test_a_short_signal_comes_back_whole(field, count):
     x = white(count, field)
     out = dft.repair_impulses(x)
@@ -110,3 +112,12 @@ def test_other_threads_run_meanwhile():
     while worker.is_alive():
         seen.add(repair.impulses())
     assert seen - {0, repair.impulses()}
+
+
+def test_whatever_it_changes_it_counts():
+    x = single(0.2 * np.sin(0.1 * np.arange(60_000)) + 1e-3 * white(60_000))
+    x[3000::3000] = 1  # on a rail
+    repair = RealRepair()
+    removed = np.concatenate([repair.push(x), repair.finish()], axis=1)[1]
+    changed = np.flatnonzero(removed)
+    assert repair.impulses() == 1 + np.sum(np.diff(changed) > 200) == 19

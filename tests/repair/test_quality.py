@@ -144,3 +144,105 @@ def test_speech_and_drums_are_spared(voice, drum, decay):
         + 1e-4 * white(COUNT, "real", 14)
     )
     assert np.var(dft.repair_impulses(clean) - clean) < 10**-3.5 * np.var(clean)
+
+
+def test_lone_pulses_beside_a_carrier_go_at_every_size():
+    clean = 0.1 * np.exp(0.3j * TIMES) + 0.001 * heard(white(FAST * COUNT, "complex", 15))
+    places = np.arange(5000, COUNT, 10_000)
+    for size in 0.03, 0.1, 0.2, 0.3, 0.6, 3:
+        pulses = heard(size * np.isin(np.arange(FAST * COUNT), FAST * places + places % 7))
+        assert np.var(dft.repair_impulses(clean + pulses) - clean) < np.var(pulses) / 30
+
+
+@pytest.mark.parametrize("front_end", ["sharp", "recursive"])
+@pytest.mark.parametrize("length", [150, 400, 1000])
+def test_a_static_crash_costs_no_more_than_blanking_just_it(length, front_end):
+    clean, is_hit = band(front_end, neighbour=0), 7001 - length <= TIMES % 7001
+    crashes = heard(20 * np.repeat(is_hit, FAST) * white(FAST * COUNT, "complex", 16), front_end)
+    errors = dft.repair_impulses(clean + crashes) - clean
+    assert np.var(in_band(errors)) < 1.3 * np.var(in_band(clean * is_hit))
+
+
+def with_clicks(clean, length, size, every):
+    random, received = np.random.default_rng(17), clean.copy()
+    for start in range(3000, len(clean) - length, every):
+        shape = random.standard_normal(length) * np.exp(-3 * np.arange(length) / length)
+        received[start : start + length] += size * clean.std() * shape
+    return received
+
+
+@pytest.mark.parametrize(("length", "least"), [(12, 10), (100, 6)])
+def test_long_clicks_leave_speech(length, least):
+    clean = speech()
+    received = with_clicks(clean, length, 4, 2411)
+    assert snr_db(clean, dft.repair_impulses(received)) > snr_db(clean, received) + least
+
+
+@pytest.mark.parametrize("length", [3, 6])
+def test_sparse_clicks_leave_a_solo_instrument(length):
+    phase = np.cumsum(0.07 + 3e-4 * np.sin(8e-4 * TIMES))
+    clean = sum(np.sin(k * phase) / k**2 for k in range(1, 15)) + 1e-3 * white(COUNT, "real", 18)
+    received = with_clicks(clean, length, 0.5, 7001)
+    assert snr_db(clean, dft.repair_impulses(received)) > snr_db(clean, received) + 18
+
+
+def discriminator(cnr_db):
+    """Bits at five samples each, and the audio of an FM receiver that hears them."""
+    bits = np.random.default_rng(19).choice([-1, 1], COUNT // 5 + 1)
+    shaped = np.convolve(np.repeat(bits, 5)[:COUNT], np.hanning(7) / 3, "same")
+    noise = white(COUNT, "complex", 20)
+    noise *= 10 ** (-cnr_db / 20) / noise.std() / 0.3**0.5
+    iq = np.convolve(np.exp(0.4j * np.cumsum(shaped)) + noise, signal.firwin(41, 0.3), "same")
+    return bits[:-1], np.r_[0, np.angle(iq[1:] * iq[:-1].conj())]
+
+
+def wrong_bits(bits, audio):
+    return np.sum(np.sign(audio[: 5 * len(bits)].reshape(-1, 5)[:, 1:4].sum(1)) != bits)
+
+
+@pytest.mark.parametrize("cnr_db", [0, 5, 8, 10, 12, 16, 25])
+def test_a_discriminator_s_audio_keeps_its_bits(cnr_db):
+    bits, audio = discriminator(cnr_db)
+    assert wrong_bits(bits, dft.repair_impulses(audio)) <= 1.02 * wrong_bits(bits, audio) + 2
+
+
+def test_clicks_leave_a_discriminator_s_audio():
+    bits, audio = discriminator(15)
+    audio[3000::997] += 4
+    assert wrong_bits(bits, audio) > 10 * wrong_bits(bits, dft.repair_impulses(audio))
+
+
+def levels(values, length):
+    return np.random.default_rng(21).choice(values, COUNT)[TIMES // length]
+
+
+ON_RAILS = {
+    "clipped keying": lambda: (4 * keyed([0, 1], 130) + 0.02 * white(COUNT, "complex", 22))
+    .view(float)
+    .clip(-1, 1)
+    .view(complex),
+    "a clipped carrier": lambda: (1.05 * np.exp(0.37j * TIMES))
+    .view(float)
+    .clip(-1, 1)
+    .view(complex),
+    "a few clipped peaks": lambda: speech().clip(-0.35, 0.35),
+    "a loud master": lambda: speech().clip(-0.08, 0.08),
+    "a limiter": lambda: np.tanh(12 * speech()),
+    "two levels": lambda: levels([-1.0, 1.0], 8),
+    "two levels in noise": lambda: levels([-1.0, 1.0], 25) + 0.01 * white(COUNT, "real", 23),
+    "a sawtooth": lambda: TIMES * 0.00713 % 1,
+}
+
+
+@pytest.mark.parametrize("name", ON_RAILS)
+def test_a_signal_may_live_on_the_rails(name):
+    clean = ON_RAILS[name]()
+    assert np.var(dft.repair_impulses(clean) - clean) < 1e-4 * np.var(clean)
+
+
+@pytest.mark.parametrize("length", [300, 700, 4500])
+def test_a_long_gap_is_no_worse_than_silence(field, length):
+    clean = np.exp(0.3j * TIMES) if field == "complex" else np.cos(0.3 * TIMES)
+    is_lost = 5000 - length <= TIMES % 5000
+    errors = dft.repair_impulses(np.where(is_lost, np.nan, clean)) - clean
+    assert np.var(errors) < 1.1 * np.var(clean * is_lost)

@@ -15,12 +15,18 @@ constexpr int widest_gap = 14, margin = 6;
 // A burst is so many blocks with this much over the usual power, and no longer gaps between them.
 constexpr int least_raised = 3, widest_dip = 1;
 constexpr float raised_power = 3;
+// Of the strongest block. In digital silence a burst's tail would otherwise never end.
+constexpr float faintest_share = 1e-6f;
 // A median of blocks may be this much too high beside a burst.
 constexpr float usual_doubt = 1.3f;
 // The response is learnt from so many events a frame, of no more atoms, and at these odds if real:
 // what a voice or a modem does would otherwise soon look like the front end's work.
 constexpr int most_learnt = 6, most_learnt_atoms = 128;
 constexpr float least_real_odds = 100;
+// So many samples into a gap, the filling is drawn to zero by this share of an atom's energy. It
+// and the background would otherwise lead each other astray.
+constexpr int deep_in_gap = 128;
+constexpr double deep_ridge = 1e-2;
 
 int whole_blocks(int time) { return time / block_size * block_size; }
 
@@ -56,9 +62,14 @@ bool frame_repair::load(const sample* samples, const bool* is_lost, const sample
         return false;
     Eigen::ArrayXf::Map(core::as_parts(d_frame.at(0)), 2 * size) /= d_unit;
     d_gaps.clear();
-    for (const bool* lost = is_lost;
-         (lost = std::find(lost, is_lost + size, true)) != is_lost + size; ++lost)
-        d_gaps.push_back({int(lost - is_lost), dictionary::lone_sample, HUGE_VALF});
+    for (const bool *first = is_lost, *end;
+         (first = std::find(first, is_lost + size, true)) != is_lost + size; first = end) {
+        end = std::find(first, is_lost + size, false);
+        for (const bool* lost = first; lost != end; ++lost)
+            d_gaps.push_back(
+                {int(lost - is_lost), dictionary::lone_sample,
+                 std::min(lost - first, end - 1 - lost) < deep_in_gap ? HUGE_VALF : 1});
+    }
     return true;
 }
 
@@ -75,9 +86,11 @@ void frame_repair::whiten(bool has_new_background)
 //! Erasure decoding: gives lost samples the values that leave the least in the innovations.
 void frame_repair::fill_gaps()
 {
-    d_left.fit(d_gaps, 0);
     for (atom& each : d_gaps)
-        *d_frame.at(each.time) -= std::exchange(each.amplitude, 0);
+        each.amplitude = -*d_frame.at(each.time);
+    d_left.fit(d_gaps, deep_ridge * d_shapes.energy(dictionary::lone_sample));
+    for (const atom& each : d_gaps)
+        *d_frame.at(each.time) = -each.amplitude;
 }
 
 bool frame_repair::is_due(span times) const
@@ -104,7 +117,10 @@ void frame_repair::judge_bursts(span within)
 {
     const per_block powers = block_powers(d_left.values.at(0), d_kind.size);
     const per_block usual = running_median(powers, d_kind.longest_burst / block_size);
-    const auto is_raised = [&](int block) { return powers[block] > raised_power * usual[block]; };
+    const float faintest = faintest_share * powers.maxCoeff();
+    const auto is_raised = [&](int block) {
+        return powers[block] > raised_power * std::max(usual[block], faintest);
+    };
     for (int first = within.first / block_size, last; first < within.end / block_size;
          first = last + 1) {
         int raised = is_raised(last = first);

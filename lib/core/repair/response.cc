@@ -1,6 +1,7 @@
 #include "response.h"
 
 #include "core/numeric/quantile.h"
+#include "core/numeric/simd/filter.h"
 
 namespace gr::dftcodes::repair {
 namespace {
@@ -95,9 +96,11 @@ void response::learn(residual& left, const atom_list& atoms, const dictionary& s
     const float distrust = 1 + (d_kind.is_complex ? complex_distrust : real_distrust) * misfit;
     const float weight = 1 / (level + explained * misfit * distrust / misfit_samples);
     const float memory = event_memory * (1 - misfit_forgetting * std::min(1.f, misfit));
-    const atom_spectrum drive = amplitude * shapes.spectrum(dictionary::lone_sample);
-    d_products = memory * d_products + weight * drive.conjugate() * heard;
-    d_energies = memory * d_energies + weight * drive.abs2();
+    const atom_spectrum matched = shapes.spectrum(dictionary::lone_sample).conjugate();
+    d_products *= memory;
+    core::simd::multiply_terms(heard.data(), matched.data(), weight * std::conj(amplitude),
+                               d_products.data(), atom_bins, d_products.data());
+    d_energies = memory * d_energies + weight * power(amplitude) * matched.abs2();
     d_weight = memory * d_weight + weight * explained;
     d_new_weight += weight * explained;
 }
