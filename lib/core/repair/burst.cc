@@ -6,11 +6,19 @@ namespace {
 // Each fit of a short burst finds its edges better, until it keeps this share of its atoms.
 constexpr int short_burst = 320, short_fits = 4;
 constexpr double least_shrinking = 0.97;
+// So does that of a long one whose energy lies in so few samples: a few impulses and their tails.
+constexpr double peaky_length = 32;
+// Up to so many atoms, the ends are also tried one by one, and must explain the second.
+constexpr size_t trimmed_burst = 24;
+constexpr float least_end_worth = 6;
+// Of an atom's energy. With less, the noise that a short burst's first estimate draws from a
+// receiver's stop band would hide its tails.
+constexpr float first_ridge = 1e-3f;
 
 } // namespace
 
 //! The first estimate, by a Wiener filter that knows nothing of the burst's edges.
-void burst_fit::filter(const padded_frame& innovations, span times, float level)
+void burst_fit::filter(const padded_frame& innovations, span times, float level, bool is_short)
 {
     using per_bin = Eigen::Array<float, Eigen::Dynamic, 1, 0, bins>;
     using spectrum = Eigen::Array<sample, Eigen::Dynamic, 1, 0, bins>;
@@ -24,7 +32,8 @@ void burst_fit::filter(const padded_frame& innovations, span times, float level)
     const float variance =
         std::max(innovations.over(heard).abs2().sum() / level - heard.size(), 1.f) /
         (times.size() * d_shapes.energy());
-    const per_bin filter = variance / (1 + variance * gains);
+    const float least = d_has_stop_band && is_short ? first_ridge * d_shapes.energy() : 0;
+    const per_bin filter = 1 / (std::max(1 / variance, least) + gains);
     d_noise = level * (filter.square() * gains).mean();
     d_kept = (filter * gains).square().mean();
     spectrum::Map(inverse.in(), size) = seen * shape.conjugate() * (filter / size);
@@ -38,16 +47,20 @@ double burst_fit::fit(residual& left, span times, float level, float step_cost,
     std::copy_if(given.begin(), given.end(), std::back_inserter(atoms), dictionary::is_lone);
     const size_t clipped = atoms.size();
     left.take_off(atoms);
-    filter(left.values, times, level);
     const int count = times.size();
+    const auto powers = left.values.over(times).abs2();
+    const bool is_short =
+        count <= short_burst || core::energy(powers.sum()) < peaky_length * powers.square().sum();
+    filter(left.values, times, level, is_short);
     double cost = 0;
-    for (int fits = count > short_burst ? 1 : short_fits; fits > 0; --fits) {
+    int steps = 0;
+    for (int fits = is_short ? short_fits : 1; fits > 0; --fits) {
         left.put_back(atoms);
         const size_t before = atoms.size() == clipped ? 2 * count : atoms.size();
         atoms.resize(clipped);
         float variances[bins];
         fit_steps(d_drive.data(), count, d_noise, step_cost, variances);
-        int steps = (variances[0] > d_noise) + (variances[count - 1] > d_noise);
+        steps = (variances[0] > d_noise) + (variances[count - 1] > d_noise);
         for (int i = 1; i < count; ++i)
             steps += variances[i] != variances[i - 1];
         for (int i = 0; i < count; ++i)
@@ -55,8 +68,7 @@ double burst_fit::fit(residual& left, span times, float level, float step_cost,
                 atoms.push_back(
                     {times.first + i, 0, (variances[i] - d_noise) / d_kept, d_drive[i]});
         left.take_off(atoms);
-        // Its first step and its last are paid for as an event.
-        cost = left.fit(atoms, level) + step_cost * (steps - 2);
+        cost = left.fit(atoms, level);
         if (atoms.size() == clipped || atoms.size() > least_shrinking * before)
             break;
         d_kept = 1; // with its edges known, little of it is lost
@@ -65,7 +77,17 @@ double burst_fit::fit(residual& left, span times, float level, float step_cost,
             if (!dictionary::is_lone(each))
                 d_drive[each.time - times.first] = each.amplitude;
     }
-    return cost;
+    // Each needless atom at its ends would blur the loud frequencies much more.
+    while (atoms.size() > clipped + 1 && atoms.size() <= trimmed_burst) {
+        const int first = int(clipped), last = int(atoms.size()) - 1;
+        const int weaker = left.worth(atoms, first) < left.worth(atoms, last) ? first : last;
+        if (left.worth(atoms, weaker) > least_end_worth * level)
+            break;
+        d_shapes.add_whitened(atoms[weaker], atoms[weaker].amplitude, left.values);
+        atoms.erase(atoms.begin() + weaker);
+        cost = left.fit(atoms, level);
+    }
+    return cost + step_cost * (steps - 2); // its first and its last are paid for as an event
 }
 
 } // namespace gr::dftcodes::repair

@@ -10,7 +10,10 @@ namespace gr::dftcodes::repair {
 class burst_fit
 {
 public:
-    explicit burst_fit(const dictionary& shapes) : d_shapes(shapes) {}
+    burst_fit(const stream_kind& kind, const dictionary& shapes)
+        : d_has_stop_band(kind.is_complex), d_shapes(shapes)
+    {
+    }
 
     //! Takes the event at `times` off as `atoms`, and returns their cost. The clipped samples
     //! among `given` stay unknown.
@@ -20,8 +23,9 @@ public:
 private:
     static constexpr int bins = max_stepped;
 
-    void filter(const padded_frame& innovations, span times, float level);
+    void filter(const padded_frame& innovations, span times, float level, bool is_short);
 
+    const bool d_has_stop_band;
     const dictionary& d_shapes;
     //! For short bursts, and for long.
     core::fft<float> d_forward[2] = {{atom_bins, core::fft_direction::forward},

@@ -97,8 +97,8 @@ int count_clipped(const atom_list& atoms)
 
 evidence::evidence(const stream_kind& kind, const dictionary& shapes, residual& left,
                    const padded_frame& frame)
-    : d_kind(kind), d_shapes(shapes), d_left(left), d_frame(frame), d_burst(shapes), d_colour(kind),
-      d_waveform(kind.size)
+    : d_kind(kind), d_shapes(shapes), d_left(left), d_frame(frame), d_burst(kind, shapes),
+      d_colour(kind), d_waveform(kind.size)
 {
     d_other.reserve(kind.size);
 }
