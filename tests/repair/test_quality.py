@@ -163,6 +163,17 @@ def test_a_static_crash_costs_no_more_than_blanking_just_it(length, front_end):
     assert np.var(in_band(errors)) < 1.3 * np.var(in_band(clean * is_hit))
 
 
+@pytest.mark.parametrize(
+    "floor",
+    [heard(white(FAST * COUNT, "complex", 1)) / 3, white(COUNT, "complex", 1)],
+    ids=["filtered", "white"],
+)
+def test_a_crash_on_a_strong_fm_station_costs_no_more_than_blanking(floor):
+    clean, is_hit = floor + 50 * np.exp(8j * np.sin(0.03 * TIMES)), TIMES % 7001 >= 6801
+    crashes = heard(200 * np.repeat(is_hit, FAST) * white(FAST * COUNT, "complex", 16))
+    assert np.var(dft.repair_impulses(clean + crashes) - clean) < np.var(clean * is_hit)
+
+
 def with_clicks(clean, length, size, every):
     random, received = np.random.default_rng(17), clean.copy()
     for start in range(3000, len(clean) - length, every):

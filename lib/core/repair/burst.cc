@@ -14,6 +14,8 @@ constexpr float least_end_worth = 6;
 // Of an atom's energy. With less, the noise that a short burst's first estimate draws from a
 // receiver's stop band would hide its tails.
 constexpr float first_ridge = 1e-3f;
+// Of the level: a fringe that is no stronger needs no atoms.
+constexpr float fringe_doubt = 4;
 
 } // namespace
 
@@ -40,6 +42,23 @@ void burst_fit::filter(const padded_frame& innovations, span times, float level,
     std::copy_n(inverse.run(), times.size(), d_drive.data());
 }
 
+// A receiver's filter gives a burst fringes, which the first estimate's noise hides. They show in
+// the forward innovations before the burst, and in the backward ones after it.
+void burst_fit::measure_fringes(const padded_frame& innovations, span times, float level,
+                                float step_cost)
+{
+    const int count = times.size();
+    int peak;
+    d_drive.head(count).abs2().maxCoeff(&peak);
+    sample spliced[bins];
+    for (int i = 0, time = times.first; i < count; ++i, ++time)
+        spliced[i] = i < peak ? *innovations.at(time)
+                              : sample(d_shapes.score({time, dictionary::lone_sample, 0}, d_frame));
+    fit_steps(spliced, count, level, step_cost, d_fringes.data());
+    d_fringes.head(count) =
+        ((d_fringes.head(count) - fringe_doubt * level) / d_shapes.energy()).min(d_noise);
+}
+
 double burst_fit::fit(residual& left, span times, float level, float step_cost,
                       const atom_list& given, atom_list& atoms)
 {
@@ -52,6 +71,8 @@ double burst_fit::fit(residual& left, span times, float level, float step_cost,
     const bool is_short =
         count <= short_burst || core::energy(powers.sum()) < peaky_length * powers.square().sum();
     filter(left.values, times, level, is_short);
+    if (d_has_stop_band)
+        measure_fringes(left.values, times, level, step_cost);
     double cost = 0;
     int steps = 0;
     for (int fits = is_short ? short_fits : 1; fits > 0; --fits) {
@@ -67,6 +88,8 @@ double burst_fit::fit(residual& left, span times, float level, float step_cost,
             if (variances[i] > d_noise)
                 atoms.push_back(
                     {times.first + i, 0, (variances[i] - d_noise) / d_kept, d_drive[i]});
+            else if (d_has_stop_band && d_fringes[i] > 0)
+                atoms.push_back({times.first + i, 0, d_fringes[i]});
         left.take_off(atoms);
         cost = left.fit(atoms, level);
         if (atoms.size() == clipped || atoms.size() > least_shrinking * before)

@@ -10,8 +10,8 @@ namespace gr::dftcodes::repair {
 class burst_fit
 {
 public:
-    burst_fit(const stream_kind& kind, const dictionary& shapes)
-        : d_has_stop_band(kind.is_complex), d_shapes(shapes)
+    burst_fit(const stream_kind& kind, const dictionary& shapes, const padded_frame& frame)
+        : d_has_stop_band(kind.is_complex), d_shapes(shapes), d_frame(frame)
     {
     }
 
@@ -23,10 +23,12 @@ public:
 private:
     static constexpr int bins = max_stepped;
 
+    void measure_fringes(const padded_frame& innovations, span times, float level, float step_cost);
     void filter(const padded_frame& innovations, span times, float level, bool is_short);
 
     const bool d_has_stop_band;
     const dictionary& d_shapes;
+    const padded_frame& d_frame;
     //! For short bursts, and for long.
     core::fft<float> d_forward[2] = {{atom_bins, core::fft_direction::forward},
                                      {bins, core::fft_direction::forward}};
@@ -36,6 +38,7 @@ private:
     //! variance that it keeps.
     float d_noise = 0, d_kept = 0;
     Eigen::Array<sample, bins, 1> d_drive;
+    Eigen::Array<float, bins, 1> d_fringes; //!< the least variance of each atom
 };
 
 } // namespace gr::dftcodes::repair

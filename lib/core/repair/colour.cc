@@ -11,6 +11,9 @@ constexpr int stride = colour_test::bins / 2;
 // In nats: the most that a bin costs where the event is weaker than expected. The passband may be
 // narrower than the floor shows.
 constexpr float most_shortfall = 1.4f;
+// The bins at the band's ends, and what a shortfall counts for there.
+constexpr int end_bins = colour_test::bins / 4;
+constexpr float end_weight = 0.5f;
 // The usual power is read at this quantile in time, under which other events do not reach.
 constexpr float quiet_quantile = 0.4f;
 // What chance costs a bin in one spectrum: Euler's constant, but for the limit above.
@@ -45,10 +48,14 @@ float colour_test::divergence(const padded_frame& frame, span live, span times)
             1e-12f + core::quantile(beside, taken, quiet_quantile) / -std::log(1 - quiet_quantile);
     }
     per_bin sorted = usual;
-    const per_bin passband =
-        (usual / core::quantile(sorted.data(), bins, passband_quantile)).min(1.f);
+    per_bin passband = (usual / core::quantile(sorted.data(), bins, passband_quantile)).min(1.f);
     // A sound's own spectrum says nothing of a click's.
     const per_bin shape = d_kind.is_complex ? passband : per_bin::Ones();
+
+    // A converter's own noise can hide that its filter stops the band's ends.
+    auto ends = passband.segment<end_bins>((bins - end_bins) / 2);
+    if (d_kind.is_complex && ends.mean() > end_weight)
+        ends *= end_weight;
 
     // Whittle's likelihood, by Fisher scoring.
     float variance = own.mean();

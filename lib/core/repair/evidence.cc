@@ -97,7 +97,7 @@ int count_clipped(const atom_list& atoms)
 
 evidence::evidence(const stream_kind& kind, const dictionary& shapes, residual& left,
                    const padded_frame& frame)
-    : d_kind(kind), d_shapes(shapes), d_left(left), d_frame(frame), d_burst(kind, shapes),
+    : d_kind(kind), d_shapes(shapes), d_left(left), d_frame(frame), d_burst(kind, shapes, frame),
       d_colour(kind), d_waveform(kind.size)
 {
     d_other.reserve(kind.size);

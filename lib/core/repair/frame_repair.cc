@@ -23,9 +23,9 @@ constexpr float usual_doubt = 1.3f;
 // what a voice or a modem does would otherwise soon look like the front end's work.
 constexpr int most_learnt = 6, most_learnt_atoms = 128;
 constexpr float least_real_odds = 100;
-// So many samples into a gap, the filling is drawn to zero by this share of an atom's energy. It
-// and the background would otherwise lead each other astray.
-constexpr int deep_in_gap = 128;
+// So many samples into a long gap, the filling is drawn to zero by this share of an atom's energy.
+// It and the background would otherwise lead each other astray.
+constexpr int long_gap = 320, deep_in_gap = 64;
 constexpr double deep_ridge = 1e-2;
 
 int whole_blocks(int time) { return time / block_size * block_size; }
@@ -68,7 +68,9 @@ bool frame_repair::load(const sample* samples, const bool* is_lost, const sample
         for (const bool* lost = first; lost != end; ++lost)
             d_gaps.push_back(
                 {int(lost - is_lost), dictionary::lone_sample,
-                 std::min(lost - first, end - 1 - lost) < deep_in_gap ? HUGE_VALF : 1});
+                 end - first <= long_gap || std::min(lost - first, end - 1 - lost) < deep_in_gap
+                     ? HUGE_VALF
+                     : 1});
     }
     return true;
 }

@@ -30,12 +30,13 @@ public:
 
 private:
     //! So many atoms are solved for together, which bounds the work. Longer runs go in parts.
-    static constexpr int part_size = 160;
+    static constexpr int most_together = 384;
 
+    double fit_part(atom* first, atom* end, double level);
     void add(const atom_list& atoms, float sign);
 
     const dictionary& d_shapes;
-    core::growing_cholesky d_system{part_size};
+    core::growing_cholesky d_system{most_together};
 };
 
 } // namespace gr::dftcodes::repair
