@@ -133,11 +133,16 @@ class Grid:
         ]
 
 
-def side_bits(values):
-    bits, remainder = deconvolved(values), 0x3FF
+def crc_10(bits):
+    remainder = 0x3FF
     for bit in bits:
         remainder = (remainder << 1 & 0x3FF) ^ (0x233 * (remainder >> 9 ^ bit))
-    assert remainder == 0
+    return remainder
+
+
+def side_bits(values):
+    bits = deconvolved(values)
+    assert crc_10(bits) == 0
     return iter(bits[:-10])
 
 

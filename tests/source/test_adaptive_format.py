@@ -4,12 +4,14 @@ import adaptive_reference as reference
 import frame_reference as version_1
 import numpy as np
 import pytest
+from gnuradio import dftcodes as dft
 from gnuradio.dftcodes._native import modem
 from gnuradio.dftcodes.files.stream_format import StreamFormat
 from helpers import single, snr_db, white
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from link_helpers import FRAME, chord, receive, recording, transmit
+from scipy import fft
 
 # The sample rate, the channels, the length, and the least SNR.
 RECORDINGS = {
@@ -128,3 +130,23 @@ def test_a_payload_of_noise_is_finite_and_no_louder_than_its_header(gain):
     received, _ = receive(forged(*({"counter": i, "shape": i, "gain": gain} for i in range(8))))
     assert len(received) == 7 * 1024
     assert np.sum(received.astype(float) ** 2) <= 1.3 * 1024 * 2 ** ((gain - 492) / 2)
+
+
+def frame_with_one_level(shape, counter):
+    """At rate 1/2, with as much of its side information as the frame holds."""
+    bits = [0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0]  # no digits or trim, and one tile of level 0
+    bits += [0] * (reference.SIDE_SIZES[3][shape] - len(bits))
+    remainder = reference.crc_10(bits)
+    bits += [remainder >> i & 1 for i in reversed(range(10))]
+    values = np.r_[version_1.convolved(bits), white(1024)][:1024]
+    signs = version_1.signs("values", 1024)
+    message = (fft.dct(values * signs[::-1], 4, norm="ortho") * signs / np.sqrt(2)).view(complex)
+    words = dft.Code(128, 64, "complex", "spread").encode(message.reshape(64, 8).T)
+    said = version_1.header(reference.FIELDS_3, shape=shape, counter=counter)
+    return version_1.assemble(said, words.T.ravel())
+
+
+@pytest.mark.parametrize(("shape", "fits"), [(14, True), (15, False)])
+def test_side_information_longer_than_its_frame_is_not_read(shape, fits):
+    received, _ = receive(version_1.modulate([frame_with_one_level(shape, i) for i in range(3)]))
+    assert len(received) == 2 * 1024 and received.any() == fits
