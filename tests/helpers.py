@@ -6,12 +6,15 @@ from io import StringIO
 from pathlib import Path
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import blocks, dftcodes, gr
 from gnuradio.dftcodes.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 SPEECH = Path("/usr/share/sounds/alsa/Front_Center.wav")
-PROGRAM = Path(sys.executable).with_name("dftcodes")
+# A command loads the package that was installed with it, so take that of the build under test.
+PROGRAM = next(
+    filter(Path.is_file, (each / "bin/dftcodes" for each in Path(dftcodes.__file__).parents))
+)
 
 _SUFFIXES = {"float32": "f", "complex64": "c", "int32": "i", "uint8": "b"}
 

@@ -1,5 +1,6 @@
 """What is too large is refused at once, and hostile frames cost little, under a cap on memory."""
 
+import os
 import resource
 
 import frame_reference as reference
@@ -10,7 +11,8 @@ from helpers import assert_refused, command, white
 
 def capped(*arguments, **options):
     def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+        if "libasan" not in os.environ.get("LD_PRELOAD", ""):  # it reserves terabytes
+            resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
         resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
     return command(*arguments, preexec_fn=cap, **options)

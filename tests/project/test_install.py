@@ -4,15 +4,11 @@ import json
 import os
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import dftcodes as dft
-from helpers import ROOT
-
-PROGRAM = Path(sys.executable).with_name("dftcodes")
+from helpers import PROGRAM, ROOT
 
 
 def output_of(*words, **options):

@@ -1,6 +1,7 @@
 """The commands through the real SoapyHackRF driver, over a stand-in for libhackrf."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,8 @@ def run(tmp_path, monkeypatch, no_network):
     if not driver or not (stand_in / "libhackrf.so.0").exists():
         pytest.skip("needs soapysdr-module-hackrf and libhackrf-dev, which scripts/setup installs")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("LD_PRELOAD", str(stand_in / "libhackrf.so.0"))
+    earlier = os.environ.get("LD_PRELOAD", "")  # a sanitizer must stay first
+    monkeypatch.setenv("LD_PRELOAD", f"{earlier} {stand_in / 'libhackrf.so.0'}")
     monkeypatch.setenv("STAND_IN_AIR", "air.cs8")
     monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path))
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(driver))
