@@ -2,12 +2,14 @@
 
 import json
 import os
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from helpers import ROOT, SPEECH, assert_refused, call, command, snr_db
+from helpers import ROOT, SPEECH, assert_refused, call, command, snr_db, white
 from project.test_examples import compiled, python
 
 HACKRF = ["--radio", "hackrf", "--frequency", "915M", "--rate", "2M"]
@@ -96,6 +98,23 @@ def test_an_unplugged_receiver_fails_and_keeps_what_it_heard(run):
     result = run("rx", "-o", "out.wav", *HACKRF, unplug=0.7)
     assert result.returncode == 1 and "stalled" in result.stderr
     assert heard_snr_db(20_000) > 35
+
+
+def test_a_pause_in_the_output_loses_nothing(run):
+    def read_late():
+        with open("out.f32", "rb", 0) as pipe:
+            first = pipe.read(4)
+            time.sleep(1.2)  # the pipe and the flowgraph hold about half of this
+            return np.frombuffer(first + pipe.readall(), np.float32)
+
+    soundfile.write("in.wav", sent := 0.1 * white(100_000), 48000, "FLOAT")
+    assert call("tx", "in.wav", "--iq", "air.cs8", *RECORDED).returncode == 0
+    os.mkfifo("out.f32")
+    with ThreadPoolExecutor() as pool:
+        heard = pool.submit(read_late)
+        result = run("rx", "-o", "out.f32", *HACKRF, "--timeout", 3)
+        os.close(os.open("out.f32", os.O_RDWR))  # frees the reader if rx never opened it
+    assert result.returncode == 0 and snr_db(sent, heard.result()) > 35, result.stderr
 
 
 def test_a_receiver_that_cannot_keep_up_says_so(run):

@@ -10,6 +10,8 @@ _TUNING_TOLERANCE = 1e3
 # In Hz. With its tuner bypassed, an RTL-SDR reaches up to its crystal's frequency. Its driver goes
 # on reporting the tuner's range.
 _DIRECT_SAMPLING = (0.0, 28.8e6)
+# In samples: libhackrf's transfer, and about what SoapyHackRF queues.
+_HACKRF_TRANSFER, _HACKRF_QUEUE = 2**17, 2**21
 
 
 class Reach:
@@ -127,6 +129,14 @@ class Soapy:
 
 class HackRf(Soapy):
     """Leaves the RF amplifier off: it is the part that too strong a signal destroys."""
+
+    def __init__(self, arguments: str, transmits: bool) -> None:
+        super().__init__(arguments, transmits)
+        if not transmits:
+            # If a transfer arrives while the last is partly read, the driver muddles its queue and
+            # reports nothing. So each is read whole, and a backlog waits on our side.
+            self.block.set_output_multiple(_HACKRF_TRANSFER)
+            self.block.set_min_output_buffer(0, _HACKRF_QUEUE)
 
     def usual_rate(self, least: float) -> float:
         return super().usual_rate(max(8e6, least))
