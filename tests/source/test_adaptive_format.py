@@ -148,5 +148,7 @@ def frame_with_one_level(shape, counter):
 
 @pytest.mark.parametrize(("shape", "fits"), [(14, True), (15, False)])
 def test_side_information_longer_than_its_frame_is_not_read(shape, fits):
-    received, _ = receive(version_1.modulate([frame_with_one_level(shape, i) for i in range(3)]))
+    frames = [frame_with_one_level(shape, counter) for counter in range(3)]
+    received, reception = receive(version_1.modulate(frames))
     assert len(received) == 2 * 1024 and received.any() == fits
+    assert reception.doubtful_frames == (0 if fits else 3)
