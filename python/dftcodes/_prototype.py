@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, signal
+import scipy
 
 from ._arrays import Array
 
@@ -54,10 +54,10 @@ def design_prototype(bands: int, k: int) -> tuple[float, ...]:
         )
 
     def kaiser(cutoff: float) -> Array:
-        taps = signal.firwin(length, cutoff, window=("kaiser", _BETA), fs=1)
+        taps = scipy.signal.firwin(length, cutoff, window=("kaiser", _BETA), fs=1)
         return taps / np.sqrt(bands * np.sum(taps**2))
 
-    best = optimize.minimize_scalar(
+    best = scipy.optimize.minimize_scalar(
         lambda cutoff: _error(kaiser(cutoff), bands, k),
         bounds=(0.5 / bands, 0.6 / bands),
         method="bounded",

@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from importlib.util import resolve_name
 
 import pytest
@@ -35,6 +37,13 @@ def test_a_layer_knows_neither_later_layers_nor_the_command_line(layer):
     barred = ("argparse.", *(f"dftcodes.{name}." for name in later))
     found = [(file, name) for file, module, name in imports(layer) if f"{name}.".startswith(barred)]
     assert not found
+
+
+def test_a_command_starts_without_the_slow_parts_of_scipy():
+    """They would double the time that it takes. After `import scipy`, each loads on first use."""
+    program = "import sys, gnuradio.dftcodes.cli.loopback; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert not {f"scipy.{part}" for part in ("fft", "linalg", "optimize", "signal")} & set(loaded)
 
 
 CORE_LAYERS = ["numeric", "code", "channel", "decode", "wyner_ziv", "tandem", "repair"]

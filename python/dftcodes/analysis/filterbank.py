@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from .._arrays import Array
 from .._tandem import TandemCode
@@ -100,7 +100,7 @@ class TemporalCode:
 
     def stopband_correlation(self, parity_bins: int) -> Array:
         """(4.19)."""
-        stopband = linalg.circulant(
+        stopband = scipy.linalg.circulant(
             np.fft.ifft(np.isin(np.arange(self.length), self._bins(parity_bins)))
         )
         return stopband @ self.correlation @ stopband.conj().T

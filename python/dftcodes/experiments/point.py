@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from .._arrays import whole_number
 from .._channel import ImpulsiveChannel
@@ -117,7 +117,7 @@ class Point:
         rows = code.parity_check.real if self.task.endswith("syndrome") else code.generator
         if self.task in ("parity", "joint"):
             rows = np.delete(rows, code.systematic_positions, axis=0)
-        covariance = linalg.toeplitz(self.correlation ** np.arange(rows.shape[1]))
+        covariance = scipy.linalg.toeplitz(self.correlation ** np.arange(rows.shape[1]))
         return float(np.sqrt(np.mean(np.sum(rows @ covariance * rows.conj(), axis=1).real)))
 
     @property

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from .._arrays import Array
 from .._channel import ImpulsiveChannel
@@ -28,7 +28,7 @@ _BURSTS = range(1, 9)
 
 def kaiser_code(length: int, beta: float, cutoff: float) -> TandemCode:
     return TandemCode(
-        prototype=signal.firwin(length, cutoff, window=("kaiser", beta), scale=False, fs=1)
+        prototype=scipy.signal.firwin(length, cutoff, window=("kaiser", beta), scale=False, fs=1)
     )
 
 

@@ -3,7 +3,7 @@
 import zlib
 
 import numpy as np
-from scipy.fft import next_fast_len
+import scipy
 
 from .._arrays import Array
 from . import layout
@@ -50,7 +50,7 @@ def _period(count: int, frames: int, frame_values: int) -> int:
     needed = -(-count // frame_values)
     longest = frames // max(1, frames // needed)
     longest = min(longest, layout.MAX_MIXED // frame_values, layout.MAX_PERIOD)
-    quick = (each for each in range(longest, needed - 1, -1) if next_fast_len(each) == each)
+    quick = (n for n in range(longest, needed - 1, -1) if scipy.fft.next_fast_len(n) == n)
     return next(quick, longest)
 
 

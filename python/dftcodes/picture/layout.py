@@ -7,7 +7,7 @@ import hashlib
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import dct
+import scipy
 
 from .._arrays import Array
 from .wavelet import band_shapes
@@ -102,10 +102,12 @@ class Mixing:
         """Pads them with zeros."""
         # Shuffled on both sides, as strong values come in runs and so do lost frames.
         padded = np.pad(values, (0, len(self._order) - len(values)))
-        return dct((padded * self._signs)[self._order], 4, norm="ortho")[self._order]
+        return scipy.fft.dct((padded * self._signs)[self._order], 4, norm="ortho")[self._order]
 
     def unmix(self, mixed: Array) -> Array:
-        return self._unshuffled(dct(self._unshuffled(mixed), 4, norm="ortho")) * self._signs
+        return (
+            self._unshuffled(scipy.fft.dct(self._unshuffled(mixed), 4, norm="ortho")) * self._signs
+        )
 
     def _unshuffled(self, values: Array) -> Array:
         ordered = np.empty_like(values)
