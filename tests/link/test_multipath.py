@@ -21,7 +21,6 @@ CHANNELS = {
     "a fading echo": ({"paths": [(0, 0), (-8, 2.3)], "doppler": 40}, 25),
     "two equal paths": (TWO, 25),
     "with bursts": (TWO | {"bursts": 0.02}, 24),
-    "at 200 Hz": (TWO | {"doppler": 200}, 24),
     "at 45 dB": (TWO | {"snr": 45}, 30),
     "with a carrier and a clock error": (TWO | {"tones": [(0, 9e3)], "ppm": 80}, 24),
     "the strongest is 10 symbols late": ({"paths": [(-6, 0), (0, 9.8)], "doppler": 40}, 25),
@@ -45,6 +44,15 @@ def test_paths_that_fade_apart_are_undone(iq, name, seed):
     channel, least_db = CHANNELS[name]
     received = receive(air(iq, seed, **channel))[0]
     assert snr_db(SENT[1024:], received[1024:]) > least_db  # a first frame is as a lone packet
+
+
+@pytest.mark.parametrize("seed", [11, 12])
+def test_fading_at_200_hz_spoils_few_frames_and_flags_them(iq, seed):
+    received, heard = receive(air(iq, seed, **TWO | {"doppler": 200}))
+    errors = np.mean((received - SENT).reshape(-1, 1024)[1:] ** 2, axis=1)
+    is_spoilt = errors > 0.02
+    assert is_spoilt.sum() <= min(heard.doubtful_frames, 2) and errors.max() < 0.3
+    assert -10 * np.log10(np.mean(errors[~is_spoilt])) > 26
 
 
 @pytest.mark.parametrize("delay", [-37, 6, 39])
