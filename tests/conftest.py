@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 
@@ -9,6 +10,10 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection spends half a second on pytest's own objects
 
 
 @pytest.fixture(params=dft.instruction_sets())

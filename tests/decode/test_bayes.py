@@ -41,10 +41,18 @@ def test_reaches_its_figure_with_statistics_given_or_learnt(target):
     assert believed.impulse_rate == pytest.approx(statistics[2], rel=0.3)
 
 
-def test_is_as_good_as_the_exact_posterior_on_every_instruction_set(instruction_set):
+@pytest.fixture(scope="module")
+def exactly_decoded():
     code, message = dft.Code(10, 5), white((20_000, 5))
     received = dft.ImpulsiveChannel(1e-3, 1, 0.04)(code.encode(message))
     exact = reference.posterior_mean(code.generator, received, 1e-3, 1, 0.04, most=4)
+    return code, message, received, exact
+
+
+def test_is_as_good_as_the_exact_posterior_on_every_instruction_set(
+    instruction_set, exactly_decoded
+):
+    code, message, received, exact = exactly_decoded
     ours = dft.Decoder(code, "bayes", 1e-3, 1, 0.04).decode(received).message
     assert snr_db(message, ours) > snr_db(message, exact) - 0.2
 

@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import astuple
+from functools import cache
 
 import numpy as np
 import pytest
@@ -21,27 +22,35 @@ def damaged(code, words, noise, load, **more):
     return dft.ImpulsiveChannel(noise, 10, rate, seed=1, **more)(sent)
 
 
+@cache
+def by_the_formulas(n, k, field, noise, narrow):
+    """Damaged words, and what should be found in each. It is the same for every instruction set."""
+    code, found = dft.Code(n, k, field), []
+    received = narrow(damaged(code, 300, noise, 0.2))
+    threshold = dft.Decoder(code, "music", noise).threshold()
+    for word in received.astype(code.generator.dtype):
+        syndrome = code.parity_check @ word
+        count = reference.count_errors(syndrome, threshold)
+        positions = reference.music(syndrome, n, count)
+        message = reference.least_squares(code.generator, word, positions)
+        found.append((count, positions, message, reference.repair_gains(code.generator, positions)))
+    return code, received, found
+
+
 @pytest.mark.parametrize(("narrow", "tolerance"), [(np.asarray, 1e-9), (single, 1e-4)])
 @pytest.mark.parametrize(
     ("n", "k", "noise"), [(17, 9, 1e-3), (12, 5, 0.1), (24, 11, 1e-6), (40, 20, 1e-3)]
 )
 def test_decoding_is_the_reference(instruction_set, field, n, k, noise, narrow, tolerance):
-    code = dft.Code(n, k, field)
-    received = narrow(damaged(code, 300, noise, 0.2))
-    decoder = dft.Decoder(code, "music", noise)
-    ours = decoder.decode(received)
+    code, received, found = by_the_formulas(n, k, field, noise, narrow)
+    ours = dft.Decoder(code, "music", noise).decode(received)
+    counts, positions, messages, gains = zip(*found, strict=True)
     assert ours.count.max() >= 2
-    for i, word in enumerate(received.astype(code.generator.dtype)):
-        syndrome = code.parity_check @ word
-        count = reference.count_errors(syndrome, decoder.threshold())
-        positions = reference.music(syndrome, n, count)
-        assert ours.count[i] == count
-        assert_array_equal(np.flatnonzero(ours.errors[i]), positions)
-        message = reference.least_squares(code.generator, word, positions)
-        assert_allclose(ours.message[i], message, atol=tolerance)
-        if ours.reliable[i]:
-            predicted = noise * reference.repair_gains(code.generator, positions)
-            assert_allclose(ours.predicted_error[i, positions], predicted, rtol=1e-5)
+    assert_array_equal(ours.count, counts)
+    assert [list(np.flatnonzero(errors)) for errors in ours.errors] == list(map(list, positions))
+    assert_allclose(ours.message, messages, atol=tolerance)
+    for i in np.flatnonzero(ours.reliable):
+        assert_allclose(ours.predicted_error[i, positions[i]], noise * gains[i], rtol=1e-5)
 
 
 @pytest.mark.parametrize(

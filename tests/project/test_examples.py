@@ -6,7 +6,9 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -28,15 +30,26 @@ def python(*arguments, prefix=()):
     return subprocess.run(words, capture_output=True, text=True, timeout=120, env=environment)
 
 
-def compiled(source, folder):
-    result = python(shutil.which("grcc"), "-o", folder, source)
+def compile_into(folder, *sources):
+    result = python(shutil.which("grcc"), "-o", folder, *sources)
     assert result.returncode == 0, result.stdout + result.stderr
-    return folder / f"{source.stem}.py"
+
+
+@cache
+def compiled_examples():
+    """All at once, as the compiler takes longer to start than to work."""
+    folder = TemporaryDirectory()
+    compile_into(folder.name, *ROOT.glob("examples/*.grc"))
+    return folder
+
+
+def compiled(name):
+    return Path(compiled_examples().name, f"{name}.py")
 
 
 def tapped(name, block, folder, prefix=(), kept=30_000, **settings):
     """Runs an example until `block` has given 30,000 samples, while moving its sliders."""
-    script, out = compiled(ROOT / f"examples/{name}.grc", folder), folder / "tapped.f32"
+    script, out = compiled(name), folder / "tapped.f32"
     result = python(
         ROOT / "tests/run_example.py", script, block, out, json.dumps(settings), prefix=prefix
     )
@@ -179,9 +192,8 @@ def test_rate_adaptation_works_between_two_processes():
 
 
 @pytest.mark.parametrize("name", ["hackrf_transmitter", "own_code_hackrf_transmitter"])
-def test_a_transmitting_example_needs_a_frequency(air, tmp_path, name):
-    script = compiled(ROOT / f"examples/{name}.grc", tmp_path)
-    result = python(script, prefix=air.isolated)
+def test_a_transmitting_example_needs_a_frequency(air, name):
+    result = python(compiled(name), prefix=air.isolated)
     assert result.returncode != 0
     assert "frequency" in result.stderr.lower()
     assert not air.path.exists()

@@ -122,8 +122,8 @@ def test_a_receiver_that_cannot_keep_up_says_so(run):
     assert result.returncode == 1 and "overflowed" in result.stderr
 
 
-def test_the_example_refuses_a_frequency_out_of_range(run, tmp_path, no_network):
-    script = compiled(ROOT / "examples/hackrf_transmitter.grc", tmp_path)
+def test_the_example_refuses_a_frequency_out_of_range(run, no_network):
+    script = compiled("hackrf_transmitter")
     for frequency, cause in (("0", "Set a frequency"), ("9.15G", "cannot tune")):
         result = python(script, "--frequency", frequency, prefix=no_network)
         assert result.returncode == 1 and cause in result.stderr

@@ -3,7 +3,7 @@
 import pytest
 import soundfile
 from helpers import ROOT, SPEECH, command, snr_db
-from project.test_examples import compiled, python
+from project.test_examples import compile_into, compiled, python
 
 RUN_TO_THE_END = """
 import runpy, sys
@@ -18,7 +18,8 @@ def test_the_hackrf_example_sends_the_end_of_a_file(air, tmp_path):
     flowgraph = (ROOT / "examples/hackrf_transmitter.grc").read_text()
     once = tmp_path / "hackrf_transmitter.grc"
     once.write_text(flowgraph.replace("repeat: 'True'", "repeat: 'False'"))
-    result = python("-c", RUN_TO_THE_END, compiled(once, tmp_path), prefix=air.isolated)
+    compile_into(tmp_path, once)
+    result = python("-c", RUN_TO_THE_END, once.with_suffix(".py"), prefix=air.isolated)
     assert result.returncode == 0, result.stderr
     radio = ["--radio", "hackrf", "--frequency", "915M", "--rate", "1M", "--timeout", 10]
     command("rx", "-o", tmp_path / "out.wav", *radio, prefix=air.isolated)
@@ -28,10 +29,9 @@ def test_the_hackrf_example_sends_the_end_of_a_file(air, tmp_path):
 @pytest.mark.parametrize(
     ("name", "cause"), [("hackrf_transmitter", "cannot tune"), ("usrp_loopback", "No devices")]
 )
-def test_an_example_stays_off_the_wrong_frequency_or_radio(air, tmp_path, monkeypatch, name, cause):
+def test_an_example_stays_off_the_wrong_frequency_or_radio(air, monkeypatch, name, cause):
     monkeypatch.setenv("VIRTUAL_RADIO_TUNE_FAILS", "1")
     monkeypatch.setenv("VIRTUAL_RADIO_LISTED", "1")
-    script = compiled(ROOT / f"examples/{name}.grc", tmp_path)
-    result = python(script, "--frequency", "915M", prefix=air.isolated)
+    result = python(compiled(name), "--frequency", "915M", prefix=air.isolated)
     assert result.returncode != 0 and cause in result.stderr
     assert not air.path.exists()
