@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 import subprocess
 
 import numpy as np
@@ -14,6 +15,14 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection spends half a second on pytest's own objects
+
+
+@pytest.fixture(scope="session", autouse=True)
+def commands_take_signals():
+    """nohup and background jobs ignore these. A command would inherit that, but not a handler."""
+    for number in (signal.SIGHUP, signal.SIGINT):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 @pytest.fixture(params=dft.instruction_sets())
